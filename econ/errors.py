@@ -1,0 +1,102 @@
+"""Every refusal and warning, by kind. Each message names the culprit, the cause and the remedy."""
+
+import difflib
+import os
+import sys
+import warnings
+from collections.abc import Iterable, Sequence
+from typing import TypeVar
+
+_Choice = TypeVar("_Choice")
+
+
+class EconError(ValueError):
+    """A request that is refused."""
+
+
+class DataError(EconError):
+    """The data cannot be used as they are: a missing column, a repeat, an infinite value."""
+
+
+class OptionError(EconError):
+    """An argument has a value, or comes in a combination, that is not supported."""
+
+
+class FormulaError(EconError):
+    """A formula, constraint or hypothesis cannot be read."""
+
+
+class EstimationError(EconError):
+    """The data do not determine what was asked for."""
+
+
+class FileError(EconError):
+    """A file cannot be found, fetched, read or written."""
+
+
+class SizeError(EconError):
+    """The request would not fit in memory."""
+
+
+class EconWarning(UserWarning):
+    """A result that needs the user's attention."""
+
+
+class DataWarning(EconWarning):
+    """Part of the data was left out, or treated by a special rule."""
+
+
+class ConvergenceWarning(EconWarning):
+    """An iteration stopped short of its solution."""
+
+
+class InferenceWarning(EconWarning):
+    """The numbers are computed as asked, but are fragile or easy to misread."""
+
+
+def warn(message: str, category: type[EconWarning] = EconWarning) -> None:
+    """Warn at the first line of the caller's own code, however deep the cause lies."""
+    package = os.path.dirname(__file__) + os.sep
+    frame, level = sys._getframe(), 1
+    while frame.f_back is not None and frame.f_code.co_filename.startswith(package):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
+
+
+def listing(labels: Iterable[object], most: int = 5) -> str:
+    """The first few labels for a message, and a count of the rest.
+
+    >>> listing("abcd", most=2)
+    "'a', 'b' and 2 more"
+    """
+    items = list(labels)
+    shown = ", ".join(repr(_plain(item)) for item in items[:most])
+    return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
+
+
+def _plain(label: object) -> object:
+    if isinstance(label, tuple):
+        return tuple(_plain(part) for part in label)
+    if hasattr(label, "item"):
+        return label.item()
+    return label if isinstance(label, str | int | float) else str(label)
+
+
+def nearest(name: object, known: Iterable[object]) -> str:
+    """A sentence that offers the known names closest to a misspelt one.
+
+    >>> nearest("captial", ["capital", "land"])
+    "Did you mean 'capital'?"
+    """
+    names = {str(label).casefold(): label for label in known}
+    close = difflib.get_close_matches(str(name).casefold(), names, n=3)
+    if close:
+        return f"Did you mean {' or '.join(listing([names[match]]) for match in close)}?"
+    return f"Choose from {listing(names.values(), most=12)}."
+
+
+def choose(option: str, value: _Choice, allowed: Sequence[_Choice]) -> _Choice:
+    """Return the value of an option, or refuse it with the values that are allowed."""
+    if isinstance(value, str | int | None) and value in allowed:
+        return value
+    raise OptionError(f"{option}={value!r} is not supported. Use one of {listing(allowed, 20)}.")

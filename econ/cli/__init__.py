@@ -1,0 +1,78 @@
+"""The `econ` command.
+
+Each module in this folder is a subcommand. Its `register(subparsers)` adds a parser and calls
+`parser.set_defaults(run=function)`; the function takes the parsed arguments and returns an exit
+status, or None for success. Keep a module's imports light, since `econ --help` loads them all.
+"""
+
+import argparse
+import importlib
+import io
+import os
+import pkgutil
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import NoReturn
+
+from econ import __version__
+from econ.errors import EconError
+
+__all__ = ["main"]
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: error: {message}. See '{self.prog} --help'.\n")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command, and return its exit status: 0, 1 if it failed, 2 if it was mistyped.
+
+    An error is one line on stderr. With ECON_DEBUG=1 it is raised, with its traceback.
+    """
+    for stream in (sys.stdout, sys.stderr):
+        # A console or pipe in a legacy code page cannot show every name or Greek letter.
+        if isinstance(stream, io.TextIOWrapper) and stream.errors == "strict":
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: _say("warning", message)
+            status = _run(argv)
+            sys.stdout.flush()
+            return status
+    except SystemExit as stop:
+        return stop.code if isinstance(stop.code, int) else int(stop.code is not None)
+    except KeyboardInterrupt:
+        _say("error", "Interrupted.")
+        return 130
+    except BrokenPipeError:
+        # The reader, `head` say, has had enough. Python would complain again as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except Exception as error:
+        if os.environ.get("ECON_DEBUG"):
+            raise
+        if isinstance(error, EconError | OSError):
+            _say("error", error)
+        else:
+            _say("error", f"{type(error).__name__}: {error} (set ECON_DEBUG=1 to see where)")
+        return 1
+
+
+def _run(argv: Sequence[str] | None) -> int:
+    parser = _Parser(prog="econ", description="How a country's factors shape what it produces.")
+    parser.add_argument("--version", action="version", version=f"econ-toolkit {__version__}")
+    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND")
+    for module in pkgutil.iter_modules(__path__):
+        if not module.name.startswith("_"):
+            importlib.import_module(f"{__name__}.{module.name}").register(subparsers)
+    arguments = parser.parse_args(argv)
+    if not hasattr(arguments, "run"):
+        parser.print_help(sys.stderr)
+        return 2
+    return int(arguments.run(arguments) or 0)
+
+
+def _say(kind: str, message: object) -> None:
+    print(f"econ: {kind}: {' '.join(str(message).split())}", file=sys.stderr)

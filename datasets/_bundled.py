@@ -54,7 +54,8 @@ class Description:
 
     def _repr_html_(self) -> str:
         rows = "".join(
-            f'<tr><th>{html.escape(key)}</th><td style="text-align:left">{html.escape(text)}</td></tr>'
+            f"<tr><th>{html.escape(key)}</th>"
+            f'<td style="text-align:left">{html.escape(text)}</td></tr>'
             for key, text in self._lines()
         )
         caption = html.escape(f"{self.name}: {self.title}")
@@ -132,8 +133,7 @@ def describe(name: str) -> Description:
     for number, entry in about.get("tables", {}).items():
         contents.append((f"Table {number}", entry["title"]))
         notes += [f"Table {number}: {misprint['why']}" for misprint in entry.get("misprints", ())]
-    facts = (about[key] for key in ("title", "source", "credit", "terms"))
-    title, source, credit, terms = facts
+    title, source, credit, terms = (about[key] for key in ("title", "source", "credit", "terms"))
     return Description(name, title, source, credit, terms, tuple(notes), tuple(contents))
 
 
@@ -152,11 +152,5 @@ def _about(folder: Path) -> dict[str, Any]:
 
 
 def _read(path: Path, text: Sequence[str]) -> pd.DataFrame:
-    # Only an empty cell is missing, since "NA" can be a code; and every digit is kept, as in R.
-    return pd.read_csv(
-        path,
-        dtype=dict.fromkeys(text, str),
-        keep_default_na=False,
-        na_values=[""],
-        float_precision="round_trip",
-    )
+    # Only an empty cell is missing, since "NA" can be a code.
+    return pd.read_csv(path, dtype=dict.fromkeys(text, str), keep_default_na=False, na_values=[""])

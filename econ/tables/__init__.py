@@ -1,0 +1,8 @@
+"""Publication tables: estimates and labelled data in, LaTeX, HTML, Word and others out."""
+
+from .build import table
+from .escape import Raw, escape_latex
+from .latex import LATEX_PREAMBLE
+from .output import Table
+
+__all__ = ["LATEX_PREAMBLE", "Raw", "Table", "escape_latex", "table"]

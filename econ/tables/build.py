@@ -1,0 +1,174 @@
+"""`econ.table`: check the options once, then read, arrange and lay out the content."""
+
+import re
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from numbers import Integral, Real
+from typing import Any
+
+import pandas as pd
+
+from econ.errors import DataError, OptionError, choose
+
+from . import estimates, layout
+from .columns import Column, Reading, read_columns
+from .escape import Text
+from .notes import reading_notes
+from .options import Beneath, Significance, Style, as_list, as_text, choose_rows, choose_statistics
+from .output import Table
+
+Rows = Hashable | re.Pattern[str] | Iterable[Hashable | re.Pattern[str]] | None
+
+_COLUMNS_IN_A_PANEL = 6
+
+
+def table(
+    content: object,
+    *,
+    caption: Text | None = None,
+    label: str | None = None,
+    notes: Text | Iterable[Text] = (),
+    labels: Mapping[Any, Text] | None = None,
+    order: Rows = None,
+    keep: Rows = None,
+    drop: Rows = None,
+    digits: int | Mapping[Any, int] | None = None,
+    beneath: Beneath = "se",
+    significance: Significance = "stars",
+    levels: float | Sequence[float] = (0.1, 0.05, 0.01),
+    confidence: float = 0.95,
+    statistics: str | Iterable[str] | None = None,
+    extra_rows: Mapping[Any, Sequence[object]] | None = None,
+    across: int | None = None,
+    stack: bool = False,
+    bold: pd.DataFrame | None = None,
+    automatic_notes: bool = True,
+) -> Table:
+    """A publication table of estimates, share systems and labelled data, side by side.
+
+    Parameters
+    ----------
+    content
+        A result (ours, statsmodels' or linearmodels'), a share system, a DataFrame, a Series, an
+        object with `to_frame()`, or a list or dict of these. Nested dicts and MultiIndex columns
+        give spanning headers; MultiIndex rows give stacked panels.
+    caption, label, notes
+        The title, the key for LaTeX's `\\ref`, and the paragraphs below the table.
+    labels
+        Names to show, by the name of a term, column, sector or statistic.
+    order, keep, drop
+        Rows by name or compiled pattern. A categorical variable's name stands for its dummies.
+    digits
+        Decimals, for the whole table or by column or row. By default they suit each magnitude.
+    beneath
+        Standard errors, t-statistics, intervals at the level `confidence`, or nothing.
+    significance
+        A star for each of `levels` that p is below, bold if it is below the largest, or no mark.
+    statistics
+        The rows at the foot, such as "effects", "rho", "nobs", "rsquared", "llf" and "aic".
+    extra_rows
+        Foot rows of your own: a name, and a value for each column.
+    across
+        Sectors to a panel, each with all the models under it. DataFrames are then sector × term.
+    stack
+        Make the outer keys of a dict into panels, one above another.
+    bold
+        True where a DataFrame's cell is to be bold.
+    automatic_notes
+        Whether to say what is beneath the estimates, their covariance and what the marks mean.
+
+    >>> import econ, pandas as pd
+    >>> print(econ.table(pd.DataFrame({"effect": [136408.2, 0.0132]}, index=["capital", "land"])))
+    ====================
+               effect
+    --------------------
+    capital  136,408
+    land           0.013
+    ====================
+    """
+    style = Style(
+        labels=_mapping("labels", labels),
+        digits=_digits(digits),
+        beneath=choose("beneath", beneath, ("se", "t", "ci", None)),
+        significance=choose("significance", significance, ("stars", "bold", None)),
+        levels=tuple(sorted(set(_fractions("levels", levels)), reverse=True)),
+        confidence=_fractions("confidence", confidence)[0],
+    )
+    if across is not None and (stack or not isinstance(across, Integral) or across < 1):
+        raise OptionError(f"across={across!r} must be a count of sectors, without stack=True.")
+    if bold is not None and not isinstance(bold, pd.DataFrame):
+        raise OptionError('bold= takes a DataFrame of booleans. Did you mean significance="bold"?')
+    if label is not None and not re.fullmatch(r"[^\\{}%#~^$&\n]+", label):
+        raise OptionError(f"label={label!r} cannot be a LaTeX key. Use one such as 'tab:shares'.")
+    reading = Reading(style.confidence if beneath == "ci" else None, across is not None, bold)
+    columns = read_columns(content, reading)
+    if not columns:
+        raise DataError("The table has no columns. Pass at least one result or column of data.")
+    keys = choose_rows(columns, keep, drop, order)
+    if across is None and not stack and all(column.in_system for column in columns):
+        models = len({column.path[:-1] for column in columns})
+        across = max(1, _COLUMNS_IN_A_PANEL // models)
+    if stack:
+        plan = layout.stacked(columns, keys)
+    elif across is not None:
+        plan = layout.by_sector(columns, keys, across)
+    else:
+        plan = layout.side_by_side(_under_outcomes(columns), keys)
+    shown = choose_statistics(
+        columns, statistics, brief=across is not None and len(plan.panels) > 1
+    )
+    extra = _extra_rows(extra_rows, plan)
+    explained = reading_notes(columns, style) if automatic_notes else []
+    grid = replace(
+        layout.lay_out(plan, style, shown, extra),
+        caption=None if caption is None else as_text(caption),
+        label=label,
+        notes=(*map(as_text, as_list(notes)), *explained),
+    )
+    return Table(grid, layout.unrounded(plan, style, shown, extra))
+
+
+def _under_outcomes(columns: list[Column]) -> list[Column]:
+    """Where models explain different variables, say so in a header above them."""
+    outcomes = [
+        "" if column.in_system else estimates.dependent(column.result) for column in columns
+    ]
+    named = [(name, column) for name, column in zip(outcomes, columns, strict=True)]
+    if len(set(outcomes) - {""}) < 2 or all(name in column.path for name, column in named):
+        return columns
+    return [replace(c, path=(*c.path[:-1], name, c.path[-1])) for name, c in named]
+
+
+def _mapping(option: str, given: Any) -> dict[Any, Any]:
+    if given is not None and not isinstance(given, Mapping | pd.Series):
+        raise OptionError(f"{option}= takes a dict keyed by name, not a {type(given).__name__}.")
+    return {} if given is None else dict(given)
+
+
+def _digits(digits: Any) -> int | dict[Any, int] | None:
+    if digits is None:
+        return None
+    counts = digits.values() if isinstance(digits, Mapping) else [digits]
+    if not all(isinstance(count, Integral) and 0 <= int(count) <= 15 for count in counts):
+        raise OptionError(f"digits={digits!r} must be from 0 to 15, or a dict of such counts.")
+    return dict(digits) if isinstance(digits, Mapping) else int(digits)
+
+
+def _fractions(option: str, given: object) -> list[float]:
+    values = as_list(given)
+    if not values or not all(isinstance(value, Real) and 0 < float(value) < 1 for value in values):
+        raise OptionError(f"{option}={given!r} must lie between 0 and 1: write 5% as 0.05.")
+    return [float(value) for value in values]
+
+
+def _extra_rows(given: object, plan: layout.Plan) -> dict[Text, list[object]]:
+    rows = {as_text(name): as_list(row) for name, row in _mapping("extra_rows", given).items()}
+    if rows and plan.panels[0].groups:
+        raise OptionError("extra_rows= cannot go under several panels of sectors. Use notes=.")
+    for name, values in rows.items():
+        if len(values) != len(plan.paths):
+            raise OptionError(
+                f"extra_rows[{name!r}] has {len(values)} values for {len(plan.paths)} columns. "
+                "Give one for each column, with None for a blank."
+            )
+    return rows

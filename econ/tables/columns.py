@@ -1,0 +1,147 @@
+"""Whatever was passed to `econ.table`, as a flat list of columns with labelled entries."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from econ.errors import DataError, OptionError, SizeError
+
+from . import estimates
+
+MOST_CELLS = 200_000
+
+Path = tuple[Hashable, ...]
+# A row's labels, and how many rows above it have the same ones.
+Key = tuple[Path, int]
+
+
+@dataclass(frozen=True)
+class Coefficient:
+    estimate: float
+    se: float
+    t: float
+    p: float
+    lower: float = np.nan
+    upper: float = np.nan
+
+
+@dataclass(frozen=True)
+class Column:
+    """`path` holds the headers from the top down; an entry is a Coefficient or a plain value."""
+
+    path: Path
+    entries: dict[Key, object]
+    result: Any = None
+    in_system: bool = False
+    row_names: Path | None = ("",)
+    bold: frozenset[Key] = frozenset()
+    foot: dict[str, object] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """`by_sector` says that a DataFrame is sector × term, as a share system's tables are."""
+
+    confidence: float | None
+    by_sector: bool
+    bold: pd.DataFrame | None
+
+
+def read_columns(content: object, reading: Reading, path: Path = ()) -> list[Column]:
+    if estimates.is_estimate(content):
+        return [_estimate(content, reading, path or (estimates.dependent(content) or "(1)",))]
+    if isinstance(content, Mapping):
+        if content and not path and all(map(pd.api.types.is_scalar, content.values())):
+            return _frame(pd.Series(dict(content), dtype=object).to_frame(""), reading, path)
+        system = estimates.is_system(content)
+        return [
+            replace(column, in_system=True) if system else column
+            for name, item in content.items()
+            for column in read_columns(item, reading, path + _path(name))
+        ]
+    if isinstance(content, list | tuple):
+        return [
+            column
+            for number, item in enumerate(content, 1)
+            for column in read_columns(item, reading, (*path, f"({number})"))
+        ]
+    if isinstance(content, pd.Series):
+        name = path[-1] if path else "" if content.name is None else content.name
+        return _frame(content.to_frame(name), reading, path[:-1])
+    if isinstance(content, pd.DataFrame):
+        return _frame(content, reading, path)
+    for method in ("to_pandas", "to_frame"):
+        if hasattr(content, method):
+            return read_columns(getattr(content, method)(), reading, path)
+    where = f" under {path[-1]!r}" if path else ""
+    remedy = "Call its fit() first." if hasattr(content, "fit") else "Pass one of those."
+    raise OptionError(
+        f"Cannot make a table of the {type(content).__name__}{where}: it is not a fitted result, "
+        f"a share system, a DataFrame, a Series, or a list or dict of them. {remedy}"
+    )
+
+
+def _path(label: Hashable) -> Path:
+    return label if isinstance(label, tuple) else (label,)
+
+
+def _keys(index: Iterable[Hashable]) -> list[Key]:
+    seen: Counter[Path] = Counter()
+    keys = []
+    for label in index:
+        path = tuple("" if is_missing(part) else part for part in _path(label))
+        keys.append((path, seen[path]))
+        seen[path] += 1
+    return keys
+
+
+def is_missing(value: Any) -> bool:
+    return pd.api.types.is_scalar(value) and bool(pd.isna(value))
+
+
+def _estimate(result: Any, reading: Reading, path: Path) -> Column:
+    frame = estimates.coefficients(result, reading.confidence)
+    omitted = getattr(result, "omitted", ())
+    entries: dict[Key, object] = {
+        key: "omitted" if key[0][0] in omitted else Coefficient(*values)
+        for key, values in zip(_keys(frame.index), frame.to_numpy().tolist(), strict=True)
+    }
+    return Column(path, entries, result, foot=estimates.foot_rows(result))
+
+
+def _frame(frame: pd.DataFrame, reading: Reading, path: Path) -> list[Column]:
+    if frame.size > MOST_CELLS:
+        raise SizeError(
+            f"A table of {frame.shape[0]:,} × {frame.shape[1]:,} cells is past the limit of "
+            f"{MOST_CELLS:,}. Select part of it, or save the DataFrame with its own to_csv."
+        )
+    marks = np.zeros(frame.shape, dtype=bool)
+    if reading.bold is not None:
+        marks = _marks(reading.bold, frame)
+    if reading.by_sector:
+        frame, marks = frame.T.rename_axis(index=[None] * frame.columns.nlevels), marks.T
+    index = frame.index
+    counted = isinstance(index, pd.RangeIndex) and index.name is None and index.start == 0
+    names = None if counted else tuple("" if name is None else name for name in index.names)
+    keys = _keys(index)
+    return [
+        Column(
+            path + _path(name),
+            dict(zip(keys, frame.iloc[:, at].tolist(), strict=True)),
+            row_names=names,
+            bold=frozenset(key for key, mark in zip(keys, marks[:, at], strict=True) if mark),
+        )
+        for at, name in enumerate(frame.columns)
+    ]
+
+
+def _marks(bold: pd.DataFrame, frame: pd.DataFrame) -> Any:
+    if not (bold.index.equals(frame.index) and bold.columns.equals(frame.columns)):
+        if not (bold.index.isin(frame.index).all() and bold.columns.isin(frame.columns).all()):
+            raise DataError("bold= has labels that the table lacks. Give it the table's labels.")
+        bold = bold.reindex(index=frame.index, columns=frame.columns)
+    return bold.astype("boolean").fillna(False).to_numpy(dtype=bool)

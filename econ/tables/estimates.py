@@ -1,0 +1,127 @@
+"""One reading of a fitted model, whether it is ours, statsmodels' or linearmodels'."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from econ.errors import OptionError
+
+_NAMES = {
+    "se": ("bse", "std_errors"),
+    "t": ("tvalues", "tstats"),
+    "p": ("pvalues",),
+}
+_COVARIANCES = {
+    "nonrobust": "classical",
+    "unadjusted": "classical",
+    "homoskedastic": "classical",
+    "cluster": "clustered",
+    "clustered": "clustered",
+    "robust": "robust to heteroskedasticity",
+    "heteroskedastic": "robust to heteroskedasticity",
+    "hac": "robust to heteroskedasticity and autocorrelation",
+    "kernel": "robust to heteroskedasticity and autocorrelation",
+    **{f"hc{n}": f"robust to heteroskedasticity (HC{n})" for n in range(4)},
+}
+
+
+def is_estimate(item: object) -> bool:
+    if isinstance(item, Mapping | pd.DataFrame | pd.Series):
+        return False
+    return hasattr(item, "params") and hasattr(item, "pvalues")
+
+
+def is_system(item: object) -> bool:
+    return isinstance(item, Mapping) and hasattr(item, "params")
+
+
+def coefficients(result: Any, confidence: float | None = None) -> pd.DataFrame:
+    """Term × (estimate, se, t, p), with (lower, upper) if a confidence level is given."""
+    if np.ndim(result.params) != 1:
+        raise OptionError(
+            f"This {type(result).__name__} has several equations. Pass one at a time, or its "
+            "params as a DataFrame."
+        )
+    estimate = np.asarray(result.params, dtype=float)
+    terms = getattr(result.params, "index", None)
+    if terms is None:
+        terms = getattr(getattr(result, "model", None), "exog_names", None)
+    if terms is None or len(terms) != len(estimate):
+        terms = [f"x{n + 1}" for n in range(len(estimate))]
+
+    def aligned(values: Any) -> Any:
+        if isinstance(values, pd.Series | pd.DataFrame) and not values.index.equals(index):
+            values = values.reindex(index)
+        return np.asarray(values, dtype=float)
+
+    index = pd.Index(terms)
+    frame = pd.DataFrame({"estimate": estimate}, index=index)
+    for column, names in _NAMES.items():
+        name = next((name for name in names if hasattr(result, name)), None)
+        frame[column] = np.nan if name is None else aligned(getattr(result, name))
+    if confidence is not None:
+        # linearmodels takes the level, where statsmodels takes one less the level.
+        level = confidence if _library(result) == "linearmodels" else 1 - confidence
+        frame[["lower", "upper"]] = aligned(result.conf_int(level))
+    if _library(result) in ("statsmodels", "linearmodels") and "Intercept" not in index:
+        frame = frame.rename(index={"const": "Intercept"})
+    return frame
+
+
+def foot_rows(result: Any) -> dict[str, object]:
+    """The rows under the coefficients. A callable is shown only on request."""
+    if hasattr(result, "table_rows"):
+        return dict(result.table_rows())
+    rows: dict[str, object] = {}
+    model = getattr(result, "model", None)
+    if hasattr(result, "entity_info"):
+        entity, time = model.dependent.index.names
+        if hasattr(result, "theta"):
+            rows[f"effects:{entity or 'entity'}"] = "Random"
+        for name, kind in ((entity, "entity"), (time, "time"), (None, "other")):
+            if getattr(model, f"{kind}_effects", False):
+                rows[f"effects:{name or kind}"] = True
+    if hasattr(result, "nobs"):
+        rows["nobs"] = int(result.nobs)
+    if hasattr(result, "entity_info"):
+        rows["n_entities"] = int(result.entity_info["total"])
+    if hasattr(result, "rsquared"):
+        # PanelOLS reports the fit of the demeaned data, which is not comparable with the others'.
+        demeaned = bool(getattr(result, "included_effects", ()))
+        rows["rsquared"] = float(result.rsquared_inclusive if demeaned else result.rsquared)
+        if demeaned:
+            rows["rsquared_within"] = float(result.rsquared)
+    elif hasattr(result, "prsquared"):
+        rows["rsquared_pseudo"] = float(result.prsquared)
+    on_request = {"rsquared_adj": "rsquared_adj", "loglik": "llf", "llf": "llf"}
+    for name, key in (on_request | {"aic": "aic", "bic": "bic"}).items():
+        if name in dir(result):
+            rows[key] = lambda name=name: float(getattr(result, name))
+    return rows
+
+
+def covariance_note(result: Any) -> str:
+    if hasattr(result, "table_note"):
+        return str(result.table_note() or "")
+    kind = getattr(result, "cov_type", None) or getattr(result, "_cov_type", None)
+    if not isinstance(kind, str):
+        return ""
+    return f"Standard errors are {_COVARIANCES.get(kind.lower(), f'of the {kind} kind')}."
+
+
+def dependent(result: Any) -> str:
+    """The name of the dependent variable, or "" if the result does not say."""
+    model = getattr(result, "model", None)
+    names = (
+        getattr(result, "dependent", None),
+        getattr(model, "endog_names", None),
+        getattr(getattr(model, "dependent", None), "vars", [None])[0],
+        getattr(getattr(model, "dependent", None), "cols", [None])[0],
+    )
+    return next((name for name in names if isinstance(name, str)), "")
+
+
+def _library(result: object) -> str:
+    return type(result).__module__.partition(".")[0]

@@ -1,0 +1,278 @@
+"""A grid as booktabs LaTeX: a float, a table that runs over pages, or a bare tabular."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from .escape import Raw, Text, escape_latex, plain
+from .fitting import GAP, TIGHT_GAP, Part, Shape, fit, header_lines
+from .grid import Cell, Grid, Interval, Number, Row
+from .measure import pieces, width_of
+
+LATEX_PREAMBLE = "\\usepackage{booktabs,dcolumn,longtable,makecell,threeparttable}\n"
+
+# In ems and lines: what fits any one-column page as it is, and the least that suits a caption.
+_NARROW, _LINES, _CAPTIONED = 29.0, 35, 20.0
+_SIZES = ("small", "footnotesize", "scriptsize", "tiny")
+
+
+def to_latex(grid: Grid, *, floating: bool, long: bool | None) -> str:
+    if not floating and not long:
+        grid = replace(grid, caption=None, notes=())
+    parts = fit(grid)
+    blocks = []
+    for number, part in enumerate(parts):
+        notes = grid.notes if number == len(parts) - 1 else ()
+        part = replace(part, grid=replace(part.grid, notes=notes))
+        if long or (long is None and floating and _height(part) > _LINES):
+            lines = _longtable(part, continued=number > 0)
+        elif floating:
+            lines = _float(part, continued=number > 0)
+        elif _is_wide(part):
+            lines = [r"\begingroup", *_type_size(part), *_tabular(part), r"\endgroup"]
+        else:
+            lines = _tabular(part)
+        blocks.append("\n".join(lines) + "\n")
+    header = "% Needs " + LATEX_PREAMBLE if floating else ""
+    return header + ("" if floating else "\n\\medskip\\noindent\n").join(blocks)
+
+
+def _is_wide(part: Part) -> bool:
+    return part.width(GAP) > _NARROW
+
+
+def _height(part: Part) -> float:
+    """About how many lines of normal type the part takes, with its caption and notes."""
+    grid = part.grid
+    lines = 2.0
+    for row in grid.rows:
+        needed = [
+            math.ceil(1.15 * width_of(cell.text) / room - 0.16)
+            for at, cell in row.placed()
+            if (room := part.room(at, cell)) and not isinstance(cell.content, Number)
+        ]
+        lines += max([1, *needed]) + 0.45 * (row.rule_above + bool(grid.underlined(row)))
+    measure = min(max(part.width(GAP), _CAPTIONED), _NARROW)
+    prose = [grid.caption or "", *grid.notes]
+    return lines + sum(math.ceil(width_of(str(text)) / measure) for text in prose)
+
+
+def _type_size(part: Part) -> list[str]:
+    """Step the type down until the table fits the line, whatever the page is."""
+    if not _is_wide(part):
+        return []
+    need = f"{part.width(TIGHT_GAP) + 0.05:.1f}em"
+    steps = [rf"\ifdim {need}>\linewidth\{size}\fi" for size in _SIZES]
+    return [*steps, rf"\setlength{{\tabcolsep}}{{{TIGHT_GAP / 2}em}}%"]
+
+
+def _full_width(part: Part) -> str:
+    grid = part.grid
+    titles = [width_of(row.cells[0].text) for row in grid.body if row.kind == "title"]
+    least = _CAPTIONED if grid.caption or grid.notes else min(max(titles, default=0), _CAPTIONED)
+    # LaTeX's own gap is 12pt, which is more than GAP in small type.
+    width = f"{max(part.width(GAP if _is_wide(part) else 1.5), least) + 0.05:.1f}em"
+    return rf"\ifdim {width}>\linewidth\linewidth\else {width}\fi" if _is_wide(part) else width
+
+
+def _specification(shapes: Sequence[Shape], stretched: bool) -> str:
+    def column(shape: Shape) -> str:
+        if shape.places:
+            return f"D{{.}}{{.}}{{{shape.places[0]}.{shape.places[1]}}}"
+        return _paragraph(shape.width) if shape.wrapped else "l" if shape.left else "c"
+
+    start = r"@{\extracolsep{\fill}}" if stretched else "@{}"
+    return start + "".join(map(column, shapes)) + "@{}"
+
+
+def _paragraph(width: float) -> str:
+    return rf">{{\raggedright\arraybackslash}}p{{{width:.2f}em}}"
+
+
+def _tabular(part: Part) -> list[str]:
+    grid = part.grid
+    stretched = _is_wide(part) or (
+        bool(grid.caption or grid.notes) and part.width(GAP) < _CAPTIONED
+    )
+    name = "tabular*" if stretched else "tabular"
+    width = f"{{{_full_width(part)}}}" if stretched else ""
+    return [
+        rf"\begin{{{name}}}{width}{{{_specification(part.shapes, stretched)}}}",
+        *_head(part),
+        *(line for row in grid.body for line in _row(part, row)),
+        r"\bottomrule",
+        rf"\end{{{name}}}",
+    ]
+
+
+def _head(part: Part) -> list[str]:
+    lines = [line for row in part.grid.header for line in _row(part, row)]
+    return [r"\toprule", *lines, *[r"\midrule"] * bool(lines)]
+
+
+def _caption(grid: Grid, continued: bool) -> str:
+    if grid.caption is None and grid.label is None:
+        return ""
+    text = _prose(grid.caption or "")
+    if continued:
+        return rf"\caption[]{{{text} (continued)}}"
+    return rf"\caption{{{text}}}" + (rf"\label{{{grid.label}}}" if grid.label else "")
+
+
+def _same_number(grid: Grid, continued: bool) -> list[str]:
+    numbered = grid.caption is not None or grid.label is not None
+    return [r"\addtocounter{table}{-1}"] if continued and numbered else []
+
+
+def _float(part: Part, *, continued: bool) -> list[str]:
+    grid = part.grid
+    notes = [rf"\item {_prose(note)}" for note in grid.notes]
+    if notes:
+        opening = r"\begin{tablenotes}[flushleft]\raggedright\setlength{\labelsep}{0pt}"
+        notes = [opening + _NOTE_SIZE, *notes, r"\end{tablenotes}"]
+    lines = [
+        r"\begin{table}[!htbp]",
+        r"\centering",
+        *_same_number(grid, continued),
+        *_type_size(part),
+        r"\begin{threeparttable}",
+        _caption(grid, continued),
+        *_tabular(part),
+        *notes,
+        r"\end{threeparttable}",
+        r"\end{table}",
+    ]
+    return [line for line in lines if line]
+
+
+# Notes are in footnote size, unless the table itself is already smaller.
+_NOTE_SIZE = r"\ifdim 1em>8.6pt\footnotesize\fi"
+
+
+def _longtable(part: Part, *, continued: bool) -> list[str]:
+    grid = part.grid
+    first, later = _caption(grid, continued), _caption(grid, True)
+    margin = r"\dimexpr(\linewidth-\LTcapwidth)/2\relax"
+    notes = [
+        rf"\multicolumn{{{grid.width}}}{{@{{}}p{{\LTcapwidth}}@{{}}}}"
+        rf"{{\raggedright{_NOTE_SIZE} {_prose(note)}\par}}\\*"
+        for note in grid.notes
+    ]
+    body = []
+    panel: list[list[str]] = []
+    for row, following in zip(grid.body, [*grid.body[1:], None], strict=False):
+        held = following is None or row.kind in ("title", "heading")
+        held = held or (following is not None and following.kind in ("beneath", "foot"))
+        panel.append(_row(part, row, keep_with_next=held))
+        if following is None or following.rule_above:
+            body += _unbroken(panel) if len(panel) <= _LINES // 2 else sum(panel, [])
+            panel = []
+    return [
+        r"\begingroup",
+        # A longtable takes a number even when it has no caption.
+        *_same_number(grid, continued),
+        *_type_size(part),
+        rf"\setlength{{\LTcapwidth}}{{{_full_width(part)}}}",
+        rf"\setlength{{\LTleft}}{{{margin}}}\setlength{{\LTright}}{{\LTleft}}",
+        rf"\begin{{longtable}}{{{_specification(part.shapes, True)}}}",
+        *([first + r"\\"] if first else []),
+        *_head(part),
+        r"\endfirsthead",
+        *([later + r"\\"] if later else []),
+        *_head(part),
+        r"\endhead",
+        r"\bottomrule",
+        r"\endfoot",
+        r"\endlastfoot",
+        *body,
+        r"\bottomrule\noalign{\nobreak}",
+        *notes,
+        r"\end{longtable}",
+        *([] if first else [r"\addtocounter{table}{-1}"]),
+        r"\endgroup",
+    ]
+
+
+def _unbroken(panel: list[list[str]]) -> list[str]:
+    """A short panel's lines, with no page break before its end."""
+    held = [re.sub(r"\\\\$", r"\\\\*", line) for lines in panel[:-1] for line in lines]
+    return held + panel[-1]
+
+
+def _row(part: Part, row: Row, *, keep_with_next: bool = False) -> list[str]:
+    cells = " & ".join(_cell(part, row, at, cell) for at, cell in row.placed())
+    # A rule would take a leading parenthesis for its trimming option.
+    cells = "{}" + cells if cells.startswith(("(", "[", "*")) else cells
+    lines = [r"\midrule"] * row.rule_above + [cells + (r" \\*" if keep_with_next else r" \\")]
+    rules = [
+        rf"\cmidrule({'l' if at + cell.span == part.grid.width else 'lr'})"
+        f"{{{at + 1}-{at + cell.span}}}"
+        for at, cell in part.grid.underlined(row)
+    ]
+    if rules:
+        lines.append(" ".join(rules) + r"\noalign{\nobreak}" * keep_with_next)
+    return lines
+
+
+def _cell(part: Part, row: Row, at: int, cell: Cell) -> str:
+    shape, content = part.shapes[at], cell.content
+    if not cell.text and cell.span == 1:
+        return ""
+    if number := cell.aligned:
+        return _number(number, cell.bold, hanging=_is_wide(part))
+    natural = "" if shape.places else "l" if shape.left else "c"
+    align = "l" if cell.align == "left" else "c"
+    if row.kind in ("header", "heading"):
+        lines = [escape_latex(line) for line in header_lines(cell, part.room(at, cell))]
+        stacked = r"\\".join(lines)
+        latex = lines[0] if len(lines) == 1 else rf"\makecell[b{align}]{{{stacked}}}"
+        natural = "" if shape.wrapped else natural
+    elif isinstance(content, Number):
+        latex = f"${_number(content, cell.bold, hanging=False)}$"
+    elif isinstance(content, Interval):
+        latex = _interval(content)
+    elif row.kind == "title":
+        latex, natural = rf"\textit{{{_prose(content)}}}", ""
+        if 1.1 * width_of(content) > part.room(at, cell):
+            latex = (
+                rf"\parbox[b]{{{part.room(at, cell):.2f}em}}{{\raggedright\strut {latex}\strut}}"
+            )
+    else:
+        latex = _prose(content, 0.8 * shape.width) if shape.wrapped else escape_latex(content)
+        latex = rf"\textbf{{{latex}}}" if cell.bold else latex
+        if shape.wrapped:
+            align = _paragraph(shape.width) if shape.places else natural
+    if cell.span == 1 and align == natural:
+        return latex
+    edges = ("@{}" * (at == 0), "@{}" * (at + cell.span == part.grid.width))
+    return rf"\multicolumn{{{cell.span}}}{{{edges[0]}{align}{edges[1]}}}{{{latex}}}"
+
+
+def _number(number: Number, bold: bool, *, hanging: bool) -> str:
+    """For a dcolumn cell, which is maths and is split at the point."""
+    whole = number.whole.replace(",", "{,}").replace("∞", r"\infty")
+    decimals = number.decimals
+    if bold:
+        whole, decimals = rf"\mathbf{{{whole}}}", decimals and rf"\mathbf{{{decimals}}}"
+    suffix = "" if number.exponent is None else rf"{{\times}}10^{{{number.exponent}}}"
+    suffix += ")" * number.parentheses
+    if number.stars:
+        suffix += f"{'{}' * bool(suffix)}^{{{number.stars}}}"
+    # With no point, dcolumn would align the suffix as a digit; in tiny type, stars are wider.
+    if suffix and (not decimals or (hanging and number.stars)):
+        suffix = rf"\rlap{{${suffix}$}}"
+    return "(" * number.parentheses + whole + ("." + decimals if decimals else "") + suffix
+
+
+def _interval(interval: Interval) -> str:
+    maths = re.sub(r"e([-+]\d+)", lambda found: rf"{{\times}}10^{{{int(found[1])}}}", interval)
+    return "$" + re.sub(r",(?=\d)", "{,}", maths).replace("∞", r"\infty") + "$"
+
+
+def _prose(text: Text, limit: float = 12.0) -> str:
+    """Text for a paragraph, in which a word wider than `limit` may be broken."""
+    if isinstance(text, Raw) or all(width_of(word) <= limit for word in plain(text).split()):
+        return escape_latex(text)
+    words = [pieces(word, limit) for word in plain(text).split()]
+    return " ".join(r"\allowbreak{}".join(map(escape_latex, word)) for word in words)

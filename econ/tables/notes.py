@@ -1,0 +1,52 @@
+"""The notes that say how to read a table of estimates."""
+
+from collections.abc import Sequence
+
+from . import estimates
+from .columns import Column
+from .escape import Text
+from .options import Style, join
+
+
+def reading_notes(columns: Sequence[Column], style: Style) -> list[Text]:
+    fitted = [column for column in columns if column.result is not None]
+    if not fitted:
+        return []
+    sentences: list[Text] = []
+    outcomes = {"" if column.in_system else estimates.dependent(column.result) for column in fitted}
+    if len(outcomes) == 1 and (outcome := outcomes.pop()):
+        if not any(outcome in column.path for column in fitted):
+            sentences.append(join(["Dependent variable: ", style.name(outcome), "."], ""))
+    if style.beneath == "ci":
+        sentences.append(f"{100 * style.confidence:g}% confidence intervals in brackets.")
+    elif style.beneath:
+        what = "Standard errors" if style.beneath == "se" else "t-statistics"
+        sentences.append(f"{what} in parentheses.")
+    if style.beneath or style.significance:
+        sentences += _covariances(fitted, style)
+    notes = [join(sentences, " ")] if sentences else []
+    if style.significance == "stars":
+        marks = [f"{'*' * n} p < {level:g}" for n, level in enumerate(style.levels, 1)]
+        notes.append(", ".join(marks) + ".")
+    elif style.significance == "bold":
+        notes.append(f"Bold: p < {style.levels[0]:g}.")
+    return notes
+
+
+def _covariances(fitted: Sequence[Column], style: Style) -> list[Text]:
+    """One sentence if the columns agree; otherwise each sentence after the models it is true of."""
+    notes = [estimates.covariance_note(column.result) for column in fitted]
+    if len(set(notes)) == 1:
+        return [notes[0]] if notes[0] else []
+    # The shortest headers that tell the covariances apart: a system's name, not its every sector.
+    for part in (slice(-1, None), slice(0, 1), slice(0, -1), slice(None)):
+        said = {(column.path[part], note) for column, note in zip(fitted, notes, strict=True)}
+        if len(said) == len({path for path, _ in said}) and not (
+            part.start == -1 and fitted[0].in_system
+        ):
+            break
+    owners: dict[str, dict[Text, None]] = {}
+    for column, note in zip(fitted, notes, strict=True):
+        name = join([style.name(label) for label in column.path[part] if label != ""], " ")
+        owners.setdefault(note, {})[name] = None
+    return [join([join(list(names), ", "), note], ": ") for note, names in owners.items() if note]

@@ -1,0 +1,136 @@
+"""What the user chose: the names, the rows that are shown, and their order."""
+
+import re
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime, time
+from typing import Any, Literal
+
+from econ.errors import OptionError, nearest
+
+from .columns import Column, Key
+from .escape import Raw, Text, escape_latex
+
+Beneath = Literal["se", "t", "ci"] | None
+Significance = Literal["stars", "bold"] | None
+
+_STATISTICS = {
+    "rho": "AR(1) ρ",
+    "nobs": "Observations",
+    "n_entities": "Entities",
+    "rsquared": "R²",
+    "rsquared_adj": "Adjusted R²",
+    "rsquared_pseudo": "Pseudo R²",
+    "rsquared_within": "Within R²",
+    "first_stage_f": "First-stage F",
+    "llf": "Log-likelihood",
+    "aic": "AIC",
+    "bic": "BIC",
+}
+
+
+@dataclass(frozen=True)
+class Style:
+    labels: Mapping[Any, Text]
+    digits: int | Mapping[Any, int] | None
+    beneath: Beneath
+    significance: Significance
+    levels: tuple[float, ...]
+    confidence: float
+
+    def name(self, label: Hashable) -> Text:
+        if label in self.labels:
+            label = self.labels[label]
+        elif isinstance(label, str) and any(part in self.labels for part in label.split(":")):
+            return join([self.name(part) for part in label.split(":")], " × ")
+        return as_text(label)
+
+    def statistic_name(self, key: str) -> Text:
+        if key in self.labels or not key.startswith("effects:"):
+            return self.labels.get(key, _STATISTICS.get(key, key))
+        name = self.name(key.removeprefix("effects:"))
+        if isinstance(name, str):
+            name = name[:1].upper() + name[1:]
+        return join([name, "effects"], " ")
+
+    def decimals(self, *labels: Hashable) -> int | None:
+        """The decimals that the user fixed for the first of these labels, if any."""
+        if not isinstance(self.digits, Mapping):
+            return self.digits
+        return next((self.digits[label] for label in labels if label in self.digits), None)
+
+
+def as_text(value: object) -> Text:
+    if isinstance(value, datetime) and value.time() == time():
+        return value.date().isoformat()
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    return value if isinstance(value, Raw) else str(value)
+
+
+def join(parts: Sequence[Text], separator: str) -> Text:
+    """Join texts, of which some may be raw."""
+    text = separator.join(map(str, parts))
+    if not any(isinstance(part, Raw) for part in parts):
+        return text
+    return Raw(escape_latex(separator).join(map(escape_latex, parts)), text)
+
+
+def as_list(given: Any) -> list[Any]:
+    if given is None:
+        return []
+    return [given] if isinstance(given, str) or not isinstance(given, Iterable) else list(given)
+
+
+def choose_rows(columns: Sequence[Column], keep: Any, drop: Any, order: Any) -> list[Key]:
+    """The rows of all the columns, in the order first met, then as the user asks."""
+    keys = list(dict.fromkeys(key for column in columns for key in column.entries))
+
+    def matching(option: str, patterns: Any) -> list[Key]:
+        found = []
+        for pattern in as_list(patterns):
+            matches = [key for key in keys if _matches(pattern, key)]
+            if not matches:
+                known = dict.fromkeys(label for path, _ in keys for label in path)
+                raise OptionError(
+                    f"{option}= names {pattern!r}, which is no row of the table. "
+                    + nearest(pattern, known)
+                )
+            found += matches
+        return found
+
+    kept = set(keys if keep is None else matching("keep", keep)) - set(matching("drop", drop))
+    return [key for key in dict.fromkeys(matching("order", order) + keys) if key in kept]
+
+
+def _matches(pattern: Any, key: Key) -> bool:
+    path = key[0]
+    if isinstance(pattern, re.Pattern):
+        return any(pattern.search(str(label)) for label in path)
+    dummies = (f"{pattern}[", f"C({pattern})[", f"C({pattern},")
+    return pattern == path or any(
+        label == pattern or str(label).startswith(dummies) for label in path
+    )
+
+
+def choose_statistics(columns: Sequence[Column], statistics: Any, *, brief: bool) -> list[str]:
+    """The keys of the foot rows: by default the effects, then all others that cost nothing."""
+    keys = list(dict.fromkeys(key for column in columns for key in column.foot))
+    effects = [key for key in keys if key.startswith("effects:")]
+    if statistics is None:
+        if brief:
+            return [key for key in keys if key == "nobs"]
+        costly = {
+            key for column in columns for key, value in column.foot.items() if callable(value)
+        }
+        known = [key for key in _STATISTICS if key in keys]
+        return [key for key in dict.fromkeys(effects + known + keys) if key not in costly]
+    chosen = []
+    for key in as_list(statistics):
+        if key != "effects" and key not in keys and key not in _STATISTICS:
+            raise OptionError(
+                f"statistics= names {key!r}, which no result in the table has. "
+                + nearest(key, ["effects", *keys])
+            )
+        chosen += effects if key == "effects" else [key]
+    return chosen

@@ -1,0 +1,118 @@
+"""The finished table, and the formats that it goes out to."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from econ._files import replacing
+from econ.errors import OptionError, listing
+
+from . import latex, spreadsheet, text, web, word
+from .grid import Grid
+from .layout import as_index
+
+_LINES_IN_A_REPR = 80
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Table:
+    """A table made by `econ.table`. It prints as text, and shows as HTML in a notebook.
+
+    >>> import econ, pandas as pd
+    >>> print(econ.table(pd.Series({"R&D": -0.0001}, name="share"), digits=2).to_markdown())
+    |         | share |
+    | :------ | ----: |
+    | R&amp;D |  0.00 |
+    <BLANKLINE>
+    """
+
+    _grid: Grid
+    _numbers: pd.DataFrame
+
+    def to_latex(self, *, float: bool = True, long: bool | None = None) -> str:
+        """A whole float with caption and notes, or with `float=False` the bare tabular.
+
+        A float too tall for a page becomes a longtable; `long` forces or forbids that. A wide
+        table takes smaller type, and a very wide one is continued in further parts. The packages
+        are those of `econ.tables.LATEX_PREAMBLE`.
+        """
+        return latex.to_latex(self._grid, floating=float, long=long)
+
+    def to_html(self) -> str:
+        """An HTML fragment with its own style."""
+        return web.to_html(self._grid)
+
+    def to_markdown(self) -> str:
+        """A pipe table, with the caption above it and the notes below."""
+        return text.to_markdown(self._grid)
+
+    def to_text(self) -> str:
+        """Fixed-width text, in which a star stands for bold."""
+        return text.to_text(self._grid)
+
+    def to_csv(self) -> str:
+        """The unrounded numbers of `to_frame(formatted=False)`, under one header row."""
+        return spreadsheet.to_csv(self._numbers)
+
+    def to_frame(self, *, formatted: bool = True) -> pd.DataFrame:
+        """The cells as the table shows them, or with `formatted=False` the unrounded numbers.
+
+        Unrounded estimates have a row for each statistic: "estimate", what is beneath it, and "p".
+        """
+        if not formatted:
+            return self._numbers.copy()
+        grid, stubs = self._grid, self._grid.stubs
+        title: list[str] = []
+        labels, records = [], []
+        for row in grid.body:
+            if row.kind == "title":
+                title = [row.cells[0].text]
+            else:
+                labels.append(title + row.spread()[:stubs])
+                records.append(row.spread()[stubs:])
+        header = [row.spread() for row in grid.header] or [[""] * grid.width]
+        frame = pd.DataFrame(records, columns=as_index(list(zip(*header, strict=True))[stubs:]))
+        if labels and labels[0]:
+            frame.index = as_index(labels, [""] * len(title) + header[-1][:stubs])
+        return frame
+
+    def save(self, path: str | os.PathLike[str]) -> Path:
+        """Write the format that the suffix names: .tex, .html, .md, .txt, .csv, .xlsx or .docx."""
+        texts = {
+            ".tex": self.to_latex,
+            ".html": lambda: web.to_page(self._grid),
+            ".md": self.to_markdown,
+            ".txt": lambda: self.to_text() + "\n",
+            ".csv": self.to_csv,
+        }
+        writers = {".xlsx": spreadsheet.write_xlsx, ".docx": word.write_docx}
+        suffix = Path(path).suffix.lower()
+        if suffix not in texts and suffix not in writers:
+            raise OptionError(
+                f"Cannot tell a format from the name {os.fspath(path)!r}. "
+                f"End it in one of {listing([*texts, *writers], 10)}."
+            )
+        with replacing(path) as scratch:
+            if suffix in writers:
+                writers[suffix](self._grid, scratch)
+            else:
+                content = texts[suffix]()
+                # Without the mark, Excel reads a CSV file in the Windows code page.
+                marked = suffix == ".csv" and not content.isascii()
+                scratch.write_text(content, encoding="utf-8-sig" if marked else "utf-8")
+        return Path(path).expanduser()
+
+    def __str__(self) -> str:
+        return self.to_text()
+
+    def __repr__(self) -> str:
+        lines = self.to_text().splitlines()
+        if len(lines) > _LINES_IN_A_REPR:
+            hidden = len(lines) - _LINES_IN_A_REPR + 20
+            lines[_LINES_IN_A_REPR - 30 : -10] = [f"... {hidden:,} more lines: print() shows all"]
+        return "\n".join(lines)
+
+    def _repr_html_(self) -> str:
+        return self.to_html()

@@ -41,7 +41,7 @@ def table(
     extra_rows: Mapping[Any, Sequence[object]] | None = None,
     across: int | None = None,
     stack: bool = False,
-    bold: pd.DataFrame | None = None,
+    bold: pd.DataFrame | Mapping[Any, pd.DataFrame] | None = None,
     automatic_notes: bool = True,
 ) -> Table:
     """A publication table of estimates, share systems and labelled data, side by side.
@@ -73,7 +73,7 @@ def table(
     stack
         Make the outer keys of a dict into panels, one above another.
     bold
-        True where a DataFrame's cell is to be bold.
+        True where a DataFrame's cell is to be bold; for a dict of DataFrames, a dict of these.
     automatic_notes
         Whether to say what is beneath the estimates, their covariance and what the marks mean.
 
@@ -96,7 +96,8 @@ def table(
     )
     if across is not None and (stack or not isinstance(across, Integral) or across < 1):
         raise OptionError(f"across={across!r} must be a count of sectors, without stack=True.")
-    if bold is not None and not isinstance(bold, pd.DataFrame):
+    masks = bold.values() if isinstance(bold, Mapping) else [bold]
+    if bold is not None and not all(isinstance(mask, pd.DataFrame) for mask in masks):
         raise OptionError('bold= takes a DataFrame of booleans. Did you mean significance="bold"?')
     if label is not None and not re.fullmatch(r"[^\\{}%#~^$&\n]+", label):
         raise OptionError(f"label={label!r} cannot be a LaTeX key. Use one such as 'tab:shares'.")

@@ -48,7 +48,7 @@ class Reading:
 
     confidence: float | None
     by_sector: bool
-    bold: pd.DataFrame | None
+    bold: pd.DataFrame | Mapping[Any, pd.DataFrame] | None
 
 
 def read_columns(content: object, reading: Reading, path: Path = ()) -> list[Column]:
@@ -120,8 +120,11 @@ def _frame(frame: pd.DataFrame, reading: Reading, path: Path) -> list[Column]:
             f"{MOST_CELLS:,}. Select part of it, or save the DataFrame with its own to_csv."
         )
     marks = np.zeros(frame.shape, dtype=bool)
-    if reading.bold is not None:
-        marks = _marks(reading.bold, frame)
+    bold = reading.bold
+    if isinstance(bold, Mapping):
+        bold = bold.get(path[0] if len(path) == 1 else path)
+    if bold is not None:
+        marks = _marks(bold, frame)
     if reading.by_sector:
         frame, marks = frame.T.rename_axis(index=[None] * frame.columns.nlevels), marks.T
     index = frame.index

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain
 
 from .escape import Raw, Text, escape_latex, plain
 from .fitting import GAP, TIGHT_GAP, Part, Shape, fit, header_lines
@@ -122,7 +123,8 @@ def _caption(grid: Grid, continued: bool) -> str:
 
 def _same_number(grid: Grid, continued: bool) -> list[str]:
     numbered = grid.caption is not None or grid.label is not None
-    return [r"\addtocounter{table}{-1}"] if continued and numbered else []
+    unlisted = r"\renewcommand{\addcontentsline}[3]{}"
+    return [r"\addtocounter{table}{-1}" + unlisted] if continued and numbered else []
 
 
 def _float(part: Part, *, continued: bool) -> list[str]:
@@ -154,9 +156,10 @@ def _longtable(part: Part, *, continued: bool) -> list[str]:
     grid = part.grid
     first, later = _caption(grid, continued), _caption(grid, True)
     margin = r"\dimexpr(\linewidth-\LTcapwidth)/2\relax"
+    # A note takes no width, or the last column would take up all the table's slack.
     notes = [
-        rf"\multicolumn{{{grid.width}}}{{@{{}}p{{\LTcapwidth}}@{{}}}}"
-        rf"{{\raggedright{_NOTE_SIZE} {_prose(note)}\par}}\\*"
+        rf"\multicolumn{{{grid.width}}}{{@{{}}l@{{}}}}{{\rlap{{\parbox[t]{{\LTcapwidth}}"
+        rf"{{\raggedright{_NOTE_SIZE}\strut {_prose(note)}\strut}}}}}}\\"
         for note in grid.notes
     ]
     body = []
@@ -166,11 +169,12 @@ def _longtable(part: Part, *, continued: bool) -> list[str]:
         held = held or (following is not None and following.kind in ("beneath", "foot"))
         panel.append(_row(part, row, keep_with_next=held))
         if following is None or following.rule_above:
-            body += _unbroken(panel) if len(panel) <= _LINES // 2 else sum(panel, [])
+            body += _unbroken(panel) if len(panel) <= _LINES // 2 else chain.from_iterable(panel)
             panel = []
     return [
+        # Floats that are still waiting would overtake the table, and overfill its pages.
+        r"\par\expandafter\ifx\csname @deferlist\endcsname\empty\else\clearpage\fi",
         r"\begingroup",
-        # A longtable takes a number even when it has no caption.
         *_same_number(grid, continued),
         *_type_size(part),
         rf"\setlength{{\LTcapwidth}}{{{_full_width(part)}}}",
@@ -189,6 +193,7 @@ def _longtable(part: Part, *, continued: bool) -> list[str]:
         r"\bottomrule\noalign{\nobreak}",
         *notes,
         r"\end{longtable}",
+        # A longtable takes a number even when it has no caption.
         *([] if first else [r"\addtocounter{table}{-1}"]),
         r"\endgroup",
     ]

@@ -14,9 +14,9 @@ def reading_notes(columns: Sequence[Column], style: Style) -> list[Text]:
         return []
     sentences: list[Text] = []
     outcomes = {"" if column.in_system else estimates.dependent(column.result) for column in fitted}
-    if len(outcomes) == 1 and (outcome := outcomes.pop()):
-        if not any(outcome in column.path for column in fitted):
-            sentences.append(join(["Dependent variable: ", style.name(outcome), "."], ""))
+    outcome = outcomes.pop() if len(outcomes) == 1 else ""
+    if outcome and not any(outcome in column.path for column in fitted):
+        sentences.append(join(["Dependent variable: ", style.name(outcome), "."], ""))
     if style.beneath == "ci":
         sentences.append(f"{100 * style.confidence:g}% confidence intervals in brackets.")
     elif style.beneath:

@@ -81,7 +81,7 @@ def round_column(values: Sequence[float], name: str, digits: Sequence[int | None
             return suited(value, 0)
         too_few = size < 10.0 ** (1 - common) if common < 3 else round(size, common) == 0
         if too_few and not math.isclose(round(size, common), size):
-            return suited(value, 1 - math.floor(math.log10(size)))
+            return suited(value, (common < 3) - math.floor(math.log10(size)))
         return suited(value, common)
 
     return [one(value, fixed) for value, fixed in zip(values, digits, strict=True)]

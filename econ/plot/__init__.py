@@ -1,0 +1,18 @@
+"""Figures for print. Each draws on the `ax` or `fig` given, or a new one, and returns it."""
+
+from .diagnostics import actual_against_predicted, residuals
+from .intervals import coefficients, estimated_against_exact
+from .matrix import heatmap
+from .radial import stars
+from .series import lines, small_multiples
+
+__all__ = [
+    "actual_against_predicted",
+    "coefficients",
+    "estimated_against_exact",
+    "heatmap",
+    "lines",
+    "residuals",
+    "small_multiples",
+    "stars",
+]

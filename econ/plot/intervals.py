@@ -1,0 +1,190 @@
+"""Estimates with their confidence intervals."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from econ.errors import DataError, OptionError, nearest
+from econ.tables import estimates
+
+from . import _canvas, _scales
+from ._canvas import GREY, SIZE, WIDTH, Labels, name
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+def coefficients(
+    results: Any,
+    *,
+    terms: str | Sequence[str] | None = None,
+    confidence: float = 0.95,
+    labels: Labels = None,
+    ax: Axes | None = None,
+    fig: Figure | None = None,
+) -> Axes | Figure:
+    """Each coefficient with its interval, for one result or a list or dict of them.
+
+    `terms` chooses and orders the coefficients; by default all are shown but the intercept.
+    Regressions take one panel, and the Axes is returned. Share systems take a panel for each term,
+    with the sectors down its side, and the Figure is returned unless `ax` was given.
+
+    >>> import econ, statsmodels.api as sm
+    >>> fit = sm.OLS([1.0, 2.1, 2.9, 4.2], [[1, 1], [1, 2], [1, 3], [1, 4]]).fit()
+    >>> econ.plot.coefficients(fit).get_xlabel()
+    'Estimate and 95% interval'
+    """
+    if not isinstance(confidence, float) or not 0 < confidence < 1:
+        raise OptionError(f"confidence={confidence!r} must lie between 0 and 1, as 0.95 does.")
+    models = _models(results)
+    systems = [estimates.is_system(model) for model in models.values()]
+    if any(systems) != all(systems):
+        raise OptionError('Plot share systems apart from regressions, or pass system["Food"].')
+    caption = f"Estimate and {100 * confidence:g}% interval"
+    if not all(systems):
+        frames = [estimates.coefficients(model, confidence) for model in models.values()]
+        panels = {"": [frame.reindex(_terms(frames, terms)) for frame in frames]}
+    else:
+        panels = _by_term(list(models.values()), terms, confidence)
+    rows = [name(label, labels, 32) for label in next(iter(panels.values()))[0].index]
+    pitch = max(_scales.line_height(rows) + 5, 6 * len(models) + 5) / 72
+    height = max(1.3, pitch * len(rows)) + 0.6
+    owner: Axes | Figure
+    if ax is not None or (fig is None and not all(systems)):
+        if len(panels) > 1 or fig is not None:
+            raise OptionError("ax= holds one term of a share system. Pass terms=, or only fig=.")
+        owner = _canvas.axes(ax, WIDTH, min(height, 20))
+        grid = [owner]
+        owner.set_xlabel(caption, fontsize=SIZE)
+    else:
+        down, across = _canvas.grid_shape(len(panels), None, 5 if len(panels) <= 5 else 4)
+        owner = _canvas.figure(fig, max(WIDTH, 1.5 * across), min(down * height + 0.5, 30))
+        grid = list(owner.subplots(down, across, sharey=True, squeeze=False).ravel())
+        for spare in grid[len(panels) :]:
+            spare.remove()
+        owner.supxlabel(caption, fontsize=SIZE)
+    for panel, (term, frames) in zip(grid, panels.items(), strict=False):
+        handles = _draw(_canvas.dress(panel), frames, rows)
+        if term:
+            panel.set_title(name(term, labels, 60 // min(len(panels), 4)), fontsize=SIZE)
+    if len(models) > 1:
+        _canvas.legend(owner, handles, [name(model, labels, 24) for model in models])
+    return owner
+
+
+def _models(results: Any) -> dict[Hashable, Any]:
+    if isinstance(results, list | tuple):
+        results = {f"({number})": result for number, result in enumerate(results, 1)}
+    if estimates.is_system(results) or not isinstance(results, Mapping):
+        results = {"": results}
+    wrong = [r for r in results.values() if not (estimates.is_system(r) or hasattr(r, "conf_int"))]
+    if wrong or not results:
+        given = f"a {type(wrong[0]).__name__}" if wrong else "an empty collection"
+        raise OptionError(f"coefficients takes fitted results or share systems, not {given}.")
+    return dict(results)
+
+
+def _terms(frames: Sequence[pd.DataFrame], terms: str | Sequence[str] | None) -> list[str]:
+    known = list(dict.fromkeys(term for frame in frames for term in frame.index))
+    if terms is None:
+        return [term for term in known if term != "Intercept"] or known
+    chosen = [terms] if isinstance(terms, str) else list(terms)
+    for term in chosen or [""]:
+        if term not in known:
+            raise OptionError(f"terms= names {term!r}, which no result has. {nearest(term, known)}")
+    return chosen
+
+
+def _by_term(
+    systems: Sequence[Any], terms: str | Sequence[str] | None, confidence: float
+) -> dict[str, list[pd.DataFrame]]:
+    """For each term, a sector × statistic frame from each system."""
+    read = [{s: estimates.coefficients(fit, confidence) for s, fit in m.items()} for m in systems]
+    sectors = list(dict.fromkeys(sector for system in read for sector in system))
+    return {
+        term: [
+            pd.concat(frame.reindex([term]) for frame in system.values())
+            .set_axis(list(system))
+            .reindex(sectors)
+            for system in read
+        ]
+        for term in _terms([frame for system in read for frame in system.values()], terms)
+    }
+
+
+def _draw(ax: Axes, frames: Sequence[pd.DataFrame], rows: list[str]) -> list[Any]:
+    handles = []
+    ax.axvline(0, color=GREY, linewidth=0.7)
+    for number, frame in enumerate(frames):
+        at = np.arange(len(rows)) + (number - (len(frames) - 1) / 2) * min(0.25, 0.7 / len(frames))
+        style = _canvas.marked(number)
+        ax.hlines(at, frame["lower"], frame["upper"], color=style["color"], linewidth=1.1)
+        handles += ax.plot(frame["estimate"].to_numpy(), at, linestyle="", markersize=3.5, **style)
+    if len(frames) > 1:
+        for row in range(1, len(rows), 2):
+            ax.axhspan(row - 0.5, row + 0.5, color="#f2f2f2", linewidth=0, zorder=0)
+    ax.set_ylim(len(rows) - 0.5, -0.5)
+    ax.tick_params(axis="y", length=0)
+    _scales.categories(ax.yaxis, rows, _scales.line_height(rows))
+    _scales.numbers(ax, "x")
+    return handles
+
+
+def estimated_against_exact(
+    comparison: Any, *, annotate: bool = True, labels: Labels = None, ax: Axes | None = None
+) -> Axes:
+    """Estimated effects, with their intervals, against the exact ones.
+
+    `comparison` is a frame, or has `to_frame()`, with a (sector, factor) index and the columns
+    estimate, lower, upper and exact. A marker is filled where the interval holds the exact value.
+    In the shaded quadrants the signs disagree. The twelve widest gaps are named by sector.
+
+    >>> import econ, pandas as pd
+    >>> index = pd.MultiIndex.from_tuples([("Food", "land"), ("Cars", "land")])
+    >>> rows = {"estimate": [1, -1], "lower": [0, -2], "upper": [2, 0], "exact": [0.5, 1]}
+    >>> econ.plot.estimated_against_exact(pd.DataFrame(rows, index)).get_xlabel()
+    'Exact'
+    """
+    from matplotlib.lines import Line2D
+
+    from ._placing import PointLabels
+
+    frame = comparison.to_frame() if hasattr(comparison, "to_frame") else comparison
+    if not isinstance(frame, pd.DataFrame) or frame.index.nlevels < 2:
+        raise DataError("The comparison needs a row for each (sector, factor), as a MultiIndex.")
+    needed = ["exact", "estimate", "lower", "upper"]
+    _canvas.require(frame, needed)
+    frame = _canvas.numeric(frame[needed].dropna(subset=needed[:2]), "estimated_against_exact")
+    ax = _canvas.axes(ax, WIDTH, 4.6)
+    handles, names = [], []
+    for number, (factor, rows) in enumerate(frame.groupby(level=-1, sort=False, observed=True)):
+        style = _canvas.marked(number) | {"linestyle": "", "markersize": 4.5}
+        exact, estimate, lower, upper = rows.to_numpy().T
+        inside = (lower <= exact) & (exact <= upper)
+        ax.vlines(exact, lower, upper, color=style["color"], linewidth=0.8, alpha=0.55)
+        handles += ax.plot(exact[inside], estimate[inside], **style)
+        ax.plot(exact[~inside], estimate[~inside], markerfacecolor="white", **style)
+        names.append(name(factor, labels, 22))
+    ax.update_datalim([(0, 0)])
+    ax.autoscale_view()
+    (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
+    for x, y in ((left, top), (right, bottom)):
+        shade = ax.fill([0, x, x, 0], [0, 0, y, y], color="#efefef", linewidth=0, zorder=0)
+    equal = ax.axline((0, 0), slope=1, color=GREY, linewidth=0.8, linestyle="--")
+    ax.set(xlim=(left, right), ylim=(bottom, top))
+    hollow = Line2D([], [], linestyle="", marker="o", color=GREY, markerfacecolor="white")
+    keys = ["Interval misses\nthe exact value", "Equal", "Signs disagree"]
+    _canvas.legend(ax, [*handles, hollow, equal, *shade], names + keys)
+    ax.set_xlabel("Exact", fontsize=SIZE)
+    ax.set_ylabel("Estimated", fontsize=SIZE)
+    _scales.numbers(ax)
+    if annotate:
+        worst = frame.iloc[np.argsort(-(frame["estimate"] - frame["exact"]).abs().to_numpy())]
+        sectors = [name(sector, labels, 24) for sector in worst.index.droplevel(-1)[:12]]
+        PointLabels(ax, worst[needed[:2]], sectors)
+    return ax

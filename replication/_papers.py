@@ -1,0 +1,85 @@
+"""Find the papers in this folder, and run one."""
+
+import importlib
+import os
+import pkgutil
+import sys
+import warnings
+from pathlib import Path
+from types import ModuleType
+
+import econ
+from econ.errors import EconWarning, OptionError, nearest, warn
+
+from ._folder import check_writable
+from ._report import Report
+
+
+def papers() -> list[str]:
+    """The names of the papers that can be replicated.
+
+    >>> import econ.replication
+    >>> "harrigan-zakrajsek" in econ.replication.papers()
+    True
+    """
+    modules = pkgutil.iter_modules(sys.modules[__name__.rpartition(".")[0]].__path__)
+    return sorted(m.name.replace("_", "-") for m in modules if not m.name.startswith("_"))
+
+
+def needs_downloads(paper: str) -> str | None:
+    """Why the bundled data cannot run a paper, or None if they can."""
+    reason: str | None = _module(paper).NEEDS_DOWNLOADS
+    return reason
+
+
+def replicate(
+    paper: str,
+    *,
+    out: str | os.PathLike[str] = "output",
+    data: str | os.PathLike[str] | None = None,
+    bundled: bool = False,
+    progress: bool = True,
+) -> Path:
+    """Rerun a paper, and return the folder `out/paper` that holds its report.
+
+    Files are read from the folder `data` (or ECON_DATA), and otherwise downloaded. With
+    `bundled=True` only the package's own data are used. Warnings are also listed in the report.
+    """
+    module = _module(paper)
+    if bundled and data is not None:
+        raise OptionError("A bundled run reads no data folder. Give --bundled or --data, not both.")
+    if bundled and module.NEEDS_DOWNLOADS:
+        raise OptionError(
+            f"The bundled data cannot run {paper}: {module.NEEDS_DOWNLOADS.rstrip('.')}. "
+            "Leave out --bundled."
+        )
+    folder = Path(out).expanduser() / paper
+    check_writable(folder)
+    command = f"econ replicate {paper}" + " --bundled" * bundled
+    report = Report(
+        module.TITLE,
+        subtitle=f"Made by econ-toolkit {econ.__version__} with: {command}",
+        progress=paper if progress else None,
+    )
+    caught: list[warnings.WarningMessage] = []
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", EconWarning)
+            module.run(report, bundled=bundled, data=None if data is None else Path(data))
+    finally:
+        raised = {str(found.message): found.category for found in caught}
+        for message, category in raised.items():
+            if issubclass(category, EconWarning):
+                warn(message, category)
+            else:
+                warnings.warn(message, category, stacklevel=2)
+    if ours := [text for text, category in raised.items() if issubclass(category, EconWarning)]:
+        report.section("Warnings from this run")
+        report.items(ours)
+    return report.write(folder)
+
+
+def _module(paper: str) -> ModuleType:
+    if paper not in papers():
+        raise OptionError(f"There is no paper called {paper!r}. {nearest(paper, papers())}")
+    return importlib.import_module(f".{paper.replace('-', '_')}", __package__)

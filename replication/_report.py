@@ -1,0 +1,148 @@
+"""The report that every paper writes: sections, paragraphs, tables and figures, in order."""
+
+import html
+import io
+import os
+import re
+import sys
+import time
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import econ
+from econ.errors import OptionError
+from econ.tables import Raw, Table
+
+from . import _pages
+from ._folder import writing
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+Text = str | Raw
+
+
+class Report:
+    """Collects a report, then writes it as HTML and LaTeX with a file for each table and figure.
+
+    Text stays text; `econ.Raw` marks maths. Tables and figures keep the numbers that they are
+    given, so that they can match the paper's. `progress` is a name for the lines on stderr.
+
+    >>> import econ.replication, pandas as pd, tempfile
+    >>> report = econ.replication.Report("Shares")
+    >>> report.section("Results")
+    >>> _ = report.table(4, pd.Series({"Food": 2.5}), caption="Percent of GDP")
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     sorted(path.name for path in report.write(folder).glob("[!.]*"))
+    ['report.html', 'report.tex', 'table-4.csv', 'table-4.tex']
+    """
+
+    def __init__(self, title: Text, *, subtitle: Text = "", progress: str | None = None) -> None:
+        self._title, self._subtitle, self._name = title, subtitle, progress
+        self._start = time.monotonic()
+        self._latex: list[str] = []
+        self._html: list[str] = []
+        self._tables: dict[str, Table] = {}
+        self._images: dict[str, bytes] = {}
+
+    def progress(self, message: str) -> None:
+        """Say on stderr what is about to be done, and how long the run has taken so far."""
+        if self._name is not None:
+            elapsed = time.monotonic() - self._start
+            print(f"{self._name} [{elapsed:3.0f} s] {message}", file=sys.stderr, flush=True)
+
+    def section(self, title: Text) -> None:
+        """Start a section."""
+        self._add(rf"\section*{{{_pages.prose(title)}}}", f"<h2>{_escape(title)}</h2>")
+
+    def paragraph(self, *parts: Text) -> None:
+        """Add a paragraph. Its parts are joined as they are, so that maths can sit in a line."""
+        self._add("".join(map(_pages.prose, parts)), f"<p>{''.join(map(_escape, parts))}</p>")
+
+    def items(self, texts: Iterable[Text]) -> None:
+        """Add a bulleted list."""
+        if texts := list(texts):
+            latex = "".join(f"\\item {_pages.prose(text)}\n" for text in texts)
+            page = "".join(f"<li>{_escape(text)}</li>\n" for text in texts)
+            self._add(f"\\begin{{itemize}}\n{latex}\\end{{itemize}}", f"<ul>\n{page}</ul>")
+
+    def table(self, number: int | str, content: object, *, caption: Text, **options: Any) -> Table:
+        """Add `econ.table(content, caption=caption, **options)` as table-<number>.tex and .csv."""
+        name = _file_name("table", number, self._tables)
+        table = econ.table(content, caption=caption, label=f"tab:{number}", **options)
+        self._tables[name] = table
+        page = table.to_html().replace("<caption>", f"<caption>Table {number}. ", 1)
+        self._add(
+            f"\\renewcommand{{\\thetable}}{{{number}}}\n\\input{{{name}.tex}}",
+            f'<div class="exhibit">\n{page}</div>\n{_links(name, "tex", "csv")}',
+        )
+        return table
+
+    def figure(
+        self, number: int | str, figure: "Figure | Axes", *, caption: Text, note: Text = ""
+    ) -> None:
+        """Add a figure, as it is now, as figure-<number>.pdf and .png. The page is 6.7 in wide."""
+        name = _file_name("figure", number, [Path(file).stem for file in self._images])
+        whole: Any = figure.figure
+        for suffix, metadata in (("pdf", {"CreationDate": None}), ("png", None)):
+            image = io.BytesIO()
+            whole.savefig(image, format=suffix, dpi=150, metadata=metadata)
+            self._images[f"{name}.{suffix}"] = image.getvalue()
+        if pyplot := sys.modules.get("matplotlib.pyplot"):
+            pyplot.close(whole)
+        self._add(
+            _pages.latex_figure(name, str(number), caption, note),
+            f"<figure>\n<figcaption>Figure {number}. {_escape(caption)}</figcaption>\n"
+            f'<img src="{name}.png" alt="{_escape(caption)}">\n<p>{_escape(note)}</p>\n</figure>\n'
+            + _links(name, "pdf", "png"),
+        )
+
+    def write(self, folder: str | os.PathLike[str]) -> Path:
+        """Write every file into `folder` or, if anything fails, leave the folder as it was."""
+        self.progress("Writing the report")
+        target = Path(folder).expanduser()
+        pages = {
+            "report.tex": _pages.latex_page(self._title, self._subtitle, self._latex),
+            "report.html": _pages.html_page(
+                _escape(self._title), _escape(self._subtitle), self._html
+            ),
+        }
+        with writing(target) as scratch:
+            for name, page in pages.items():
+                (scratch / name).write_text(page, encoding="utf-8")
+            for name, table in self._tables.items():
+                table.save(scratch / f"{name}.tex")
+                table.save(scratch / f"{name}.csv")
+            for name, image in self._images.items():
+                (scratch / name).write_bytes(image)
+        return target
+
+    def _add(self, latex: str, page: str) -> None:
+        self._latex.append(latex)
+        self._html.append(page)
+
+    def __repr__(self) -> str:
+        counts = f"{len(self._tables)} tables, {len(self._images) // 2} figures"
+        return f"<Report {str(self._title)!r}: {counts}>"
+
+
+def _file_name(kind: str, number: int | str, taken: Iterable[str]) -> str:
+    if not re.fullmatch(r"[A-Za-z0-9]+([.-][A-Za-z0-9]+)*", str(number)):
+        raise OptionError(f"{number!r} cannot number a {kind}. Use one such as 4, '4a' or '15.5'.")
+    name = f"{kind}-{number}"
+    if name.lower() in map(str.lower, taken):
+        raise OptionError(
+            f"The report already has a {kind} {number}. Give this one another number."
+        )
+    return name
+
+
+def _escape(text: Text) -> str:
+    return html.escape(str(text))
+
+
+def _links(name: str, *suffixes: str) -> str:
+    links = " · ".join(f'<a href="{name}.{suffix}">{name}.{suffix}</a>' for suffix in suffixes)
+    return f'<p class="files">{links}</p>'

@@ -4,7 +4,9 @@ import difflib
 import os
 import sys
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import TypeVar
 
 _Choice = TypeVar("_Choice")
@@ -54,8 +56,26 @@ class InferenceWarning(EconWarning):
     """The numbers are computed as asked, but are fragile or easy to misread."""
 
 
+_Heard = list[tuple[str, type[EconWarning]]]
+_LISTENER: ContextVar[_Heard | None] = ContextVar("listener", default=None)
+
+
+@contextmanager
+def collected() -> Iterator[_Heard]:
+    """Gather our warnings instead of giving them. Unlike `catch_warnings`, it is safe in threads."""
+    heard: _Heard = []
+    token = _LISTENER.set(heard)
+    try:
+        yield heard
+    finally:
+        _LISTENER.reset(token)
+
+
 def warn(message: str, category: type[EconWarning] = EconWarning) -> None:
     """Warn at the first line of the caller's own code, however deep the cause lies."""
+    if (heard := _LISTENER.get()) is not None:
+        heard.append((message, category))
+        return
     package = os.path.dirname(__file__) + os.sep
     frame, level = sys._getframe(), 1
     while frame.f_back is not None and frame.f_code.co_filename.startswith(package):

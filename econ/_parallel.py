@@ -1,0 +1,52 @@
+"""Repeated work, through joblib, with a progress bar once it has run for a few seconds."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeVar
+
+_Outcome = TypeVar("_Outcome")
+_PATIENCE = 3.0
+_BATCHES = 40
+
+
+@dataclass(frozen=True)
+class Repeat:
+    """Runs task(0) … task(count − 1). `n_jobs=None` follows `joblib.parallel_config`."""
+
+    description: str
+    n_jobs: int | None = None
+
+    def __call__(self, task: Callable[[int], _Outcome], count: int) -> list[_Outcome]:
+        from joblib import Parallel, delayed
+
+        size = -(-count // _BATCHES)
+        jobs = (
+            delayed(_batch)(task, range(first, min(first + size, count)))
+            for first in range(0, count, size)
+        )
+        try:
+            parallel = Parallel(self.n_jobs, return_as="generator")
+        except ValueError:  # Not every backend can hand outcomes over as they arrive.
+            parallel = Parallel(self.n_jobs)
+        outcomes: list[_Outcome] = []
+        began, bar = time.monotonic(), None
+        try:
+            for batch in parallel(jobs):
+                outcomes += batch
+                if bar is not None:
+                    bar.update(len(batch))
+                elif time.monotonic() - began > _PATIENCE and len(outcomes) < count:
+                    from tqdm import tqdm
+
+                    bar = tqdm(
+                        desc=self.description, total=count, initial=len(outcomes), leave=False
+                    )
+        finally:
+            if bar is not None:
+                bar.close()
+        return outcomes
+
+
+def _batch(task: Callable[[int], _Outcome], numbers: range) -> list[_Outcome]:
+    return [task(number) for number in numbers]

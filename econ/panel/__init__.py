@@ -1,0 +1,1 @@
+"""Regressions, through one pipeline: sample → design → transform → fit → covariance → result."""

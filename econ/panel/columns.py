@@ -1,0 +1,157 @@
+"""The caller's columns, whatever their type, as numbers or as codes. Nothing here writes to them."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from econ.errors import DataError, listing, nearest
+from econ.estimators.arrays import Bools, Floats, Ints
+
+Names = str | Sequence[str]
+_COPY_ON_WRITE = int(pd.__version__.split(".")[0]) >= 3
+
+
+def as_frame(data: object) -> pd.DataFrame:
+    """A frame of our own, which the caller's later edits do not reach."""
+    if isinstance(data, pd.DataFrame):
+        return data.copy(deep=not _COPY_ON_WRITE)
+    if is_dask(data):
+        raise DataError(
+            "Only fixed_effects, random_effects and between take a Dask DataFrame. "
+            "Call .compute() on the columns that you need."
+        )
+    if hasattr(data, "to_pandas"):
+        return pd.DataFrame(data.to_pandas())
+    if isinstance(data, dict):
+        return pd.DataFrame(data)
+    raise DataError(
+        f"data must be a pandas or polars DataFrame, not {type(data).__name__}. "
+        "To read a file, use econ.read_table(path)."
+    )
+
+
+def is_dask(data: object) -> bool:
+    return type(data).__module__.startswith("dask")
+
+
+def as_names(names: object) -> tuple[Any, ...]:
+    if names is None:
+        return ()
+    return tuple(names) if isinstance(names, list | tuple | pd.Index) else (names,)
+
+
+def known_names(frame: pd.DataFrame) -> list[Hashable]:
+    return [*frame.columns, *(name for name in frame.index.names if name is not None)]
+
+
+class Level(int):
+    """An index level that has no name, by position."""
+
+    def __str__(self) -> str:
+        return ("entity", "time")[self]
+
+
+def column(frame: pd.DataFrame, name: Any) -> "pd.Series[Any]":
+    """A column or an index level."""
+    if not isinstance(name, Hashable):
+        raise DataError(f"Expected the name of a column, not a {type(name).__name__}.")
+    if not isinstance(name, Level) and name in frame.columns:
+        found = frame[name]
+        if isinstance(found, pd.DataFrame):
+            raise DataError(f"Several columns are called {name!r}. Rename or drop all but one.")
+        return pd.Series(found, copy=False) if not isinstance(found, pd.Series) else found
+    if isinstance(name, Level) or name in frame.index.names:
+        level = int(name) if isinstance(name, Level) else name
+        return pd.Series(frame.index.get_level_values(level), index=frame.index, name=str(name))
+    raise DataError(f"The data have no column {name!r}. {nearest(name, known_names(frame))}")
+
+
+def as_numbers(values: "pd.Series[Any]") -> Floats | None:
+    """The column as floats with NaN for what is missing, or None if it holds labels."""
+    dtype = values.dtype
+    if isinstance(dtype, np.dtype) and dtype.kind in "fiub":
+        return values.to_numpy(dtype=float)
+    if isinstance(dtype, pd.CategoricalDtype) or dtype.kind in "mMc":
+        return None
+    if pd.api.types.is_numeric_dtype(dtype) or pd.api.types.is_bool_dtype(dtype):
+        return values.to_numpy(dtype=float, na_value=np.nan)
+    codes, levels = pd.factorize(values)
+    parsed = [_number(level) for level in levels]
+    words = [level for level, number in zip(levels, parsed, strict=True) if number is None]
+    if not words:
+        return np.array([*parsed, np.nan], dtype=float)[codes]
+    if len(words) < len(levels) / 2:
+        raise DataError(
+            f"Column {values.name!r} holds numbers, but also {listing(words)}. Replace those "
+            f"with NaN if they mark missing values, or write C({values.name}) for categories."
+        )
+    return None
+
+
+def _number(value: Any) -> float | None:
+    if isinstance(value, str) and "_" in value:
+        return None
+    try:
+        return float(value)
+    except (TypeError, ValueError):
+        return None
+
+
+def numbers(frame: pd.DataFrame, name: Hashable) -> Floats:
+    values = column(frame, name)
+    found = as_numbers(values)
+    if found is None:
+        raise DataError(
+            f"Column {name!r} must hold numbers, but has {listing(values.dropna().unique(), 3)}. "
+            "Convert it, for instance with pd.to_numeric."
+        )
+    return found
+
+
+def refuse_rows(bad: Bools, index: "pd.Index[Any]", problem: str, remedy: str) -> None:
+    if bad.any():
+        rows = "row" if bad.sum() == 1 else "rows"
+        raise DataError(f"{problem} in {rows} {listing(index[bad])}. {remedy}")
+
+
+def sorted_codes(values: "pd.Series[Any]") -> tuple[Ints, "pd.Index[Any]"]:
+    """Each row's place among the sorted labels that occur (−1 if missing), and those labels."""
+    if isinstance(values.dtype, np.dtype) and values.dtype.kind == "i" and len(values):
+        array = values.to_numpy()
+        low, high = int(array.min()), int(array.max())
+        if high - low <= 4 * len(array):
+            codes, present = compact(array.astype(np.intp) - low)
+            return codes, pd.Index(present + low, name=values.name)
+    codes, levels = pd.factorize(values)
+    labels = pd.Index(levels, name=values.name)
+    if isinstance(labels, pd.CategoricalIndex):
+        labels = labels.astype(labels.categories.dtype)
+    try:
+        order = labels.argsort()
+    except TypeError:
+        order = labels.astype(str).argsort()
+    places = np.full(len(order) + 1, -1, dtype=np.intp)
+    places[order] = np.arange(len(order))
+    return places[codes], labels[order]
+
+
+def compact(codes: Ints) -> tuple[Ints, Ints]:
+    """Renumber codes without holes. Also returns the old code of each new one."""
+    present = np.bincount(codes) > 0
+    return codes if present.all() else (np.cumsum(present) - 1)[codes], np.flatnonzero(present)
+
+
+def joint_codes(frame: pd.DataFrame, names: Sequence[Hashable]) -> tuple[Ints, "pd.Index[Any]"]:
+    """`sorted_codes` for the combinations of several columns."""
+    parts = [sorted_codes(column(frame, name)) for name in names]
+    if len(parts) == 1:
+        return parts[0]
+    table = np.column_stack([codes for codes, _ in parts])
+    complete = (table >= 0).all(axis=1)
+    combinations, inverse = np.unique(table[complete], axis=0, return_inverse=True)
+    codes = np.full(len(frame), -1, dtype=np.intp)
+    codes[complete] = inverse.ravel()
+    arrays = [labels[places] for (_, labels), places in zip(parts, combinations.T, strict=True)]
+    return codes, pd.MultiIndex.from_arrays(arrays, names=list(names))

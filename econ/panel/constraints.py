@@ -1,0 +1,67 @@
+"""Linear constraints and hypotheses, from text to Rβ = q."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from econ.errors import FormulaError, listing
+from econ.estimators.arrays import Floats
+
+
+@dataclass(frozen=True)
+class SumToZero:
+    """A constraint that needs no parsing."""
+
+    terms: tuple[str, ...]
+
+    def __str__(self) -> str:
+        return " + ".join(self.terms) + " = 0"
+
+
+Constraint = str | SumToZero
+Constraints = Constraint | Sequence[Constraint] | None
+
+
+def as_constraints(given: Constraints) -> tuple[Constraint, ...]:
+    found = () if given is None else tuple(given) if isinstance(given, list | tuple) else (given,)
+    if not all(isinstance(item, Constraint) for item in found):
+        raise FormulaError('Write restrictions as text, such as "a + b = 1", or a list of such.')
+    return found  # type: ignore[return-value]
+
+
+def linear_system(constraints: Sequence[Constraint], terms: Sequence[str]) -> tuple[Floats, Floats]:
+    lines = [np.zeros((0, len(terms) + 1))]
+    for constraint in constraints:
+        if isinstance(constraint, SumToZero):
+            lines.append(
+                np.array([[*(term in constraint.terms for term in terms), 0]], dtype=float)
+            )
+        else:
+            lines.append(_parse(constraint, terms))
+    system = np.vstack(lines)
+    return system[:, :-1], system[:, -1]
+
+
+def _parse(text: str, terms: Sequence[str]) -> Floats:
+    import patsy
+
+    # Names may hold any symbol, and their spacing is patsy's, so each is swapped for a plain one.
+    codes = {re.sub(r"\s", "", term): f"term{j}_" for j, term in enumerate(terms)}
+    codes |= {term: f"term{j}_" for j, term in enumerate(terms)}
+    spaced = (r"\s*".join(map(re.escape, name)) for name in sorted(codes, key=len, reverse=True))
+    pattern = re.compile(rf"(?<![\w.])(?:{'|'.join(spaced)})(?![\w.])")
+    plain = pattern.sub(
+        lambda match: codes.get(match[0]) or codes[re.sub(r"\s", "", match[0])],
+        text.replace("`", ""),
+    )
+    try:
+        names = [f"term{j}_" for j in range(len(terms))]
+        parsed = patsy.DesignInfo(names).linear_constraint(plain.replace("==", "="))
+    except (patsy.PatsyError, ValueError) as error:
+        raise FormulaError(
+            f"Cannot read the restriction {text!r}: {getattr(error, 'message', error)}. "
+            f"It must be linear in the model's terms, which are {listing(terms, 12)}."
+        ) from error
+    return np.hstack([parsed.coefs, parsed.constants])

@@ -1,0 +1,145 @@
+"""Coefficients with a covariance: what every kind of estimate can report and test."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from econ.errors import EstimationError, FormulaError, OptionError, listing
+from econ.estimators.arrays import Floats
+from econ.estimators.covariance.base import Covariance
+from econ.estimators.panel.basis import independent
+from econ.panel.constraints import as_constraints, linear_system
+from econ.panel.hypothesis import HypothesisTest
+from econ.panel.summary import Summary
+
+
+@dataclass(frozen=True, eq=False)
+class Coefficients:
+    """Each term as a value and a linear function of the free parameters, which have a covariance."""
+
+    terms: "pd.Index[str]"
+    values: Floats
+    """NaN for a term that is omitted."""
+    contrasts: Floats
+    covariance: Covariance
+
+    def variances(self) -> Floats:
+        return np.where(np.isnan(self.values), np.nan, self.covariance.variances(self.contrasts))
+
+    def test(self, matrix: Floats, targets: Floats, name: str, null: str) -> HypothesisTest:
+        """The Wald test of matrix·β = targets. Restrictions that follow from others are dropped."""
+        unknown = matrix.any(axis=0) & np.isnan(self.variances())
+        if unknown.any():
+            raise FormulaError(
+                f"Cannot test {null!r}: {listing(self.terms[unknown])} have no estimate or no "
+                "standard error. Leave them out of the hypothesis."
+            )
+        contrasts, known = matrix @ self.contrasts, np.nan_to_num(self.values)
+        distances = matrix @ known - targets
+        kept = independent(
+            contrasts.T, 1e-10 * abs(matrix) @ np.linalg.norm(self.contrasts, axis=1)
+        )
+        if not kept.any():
+            raise FormulaError(
+                f"Cannot test {null!r}: the model's constraints already settle it. Fit without them."
+            )
+        if not kept.all():
+            weights = np.linalg.lstsq(contrasts[kept].T, contrasts.T)[0].T
+            size = abs(matrix) @ abs(known) + abs(targets)
+            if (abs(weights @ distances[kept] - distances) > 1e-7 * size).any():
+                raise FormulaError(f"The restrictions in {null!r} contradict each other. Drop one.")
+        # An orthonormal basis of the restrictions shows a singular covariance for what it is.
+        frame, upper = np.linalg.qr(contrasts[kept].T)
+        values = np.linalg.eigvalsh(frame.T @ self.covariance.matrix @ frame)
+        if values.min() <= 1e-12 * values.max():
+            raise EstimationError(
+                f"Cannot test {null!r}: the covariance of those {kept.sum()} restrictions is "
+                "singular, as it is with too few clusters. Test fewer, or use another covariance."
+            )
+        found = self.covariance.joint(frame.T, np.linalg.solve(upper.T, distances[kept]))
+        degrees = (int(kept.sum()), found.df)
+        return HypothesisTest(name, null, found.statistic, float(found.pvalue), degrees, "F")
+
+
+class Estimates(ABC):
+    """The base of every result that has coefficients. Each call returns a fresh copy."""
+
+    _coefficients: Coefficients
+
+    def _series(self, values: Floats, name: str) -> "pd.Series[float]":
+        return pd.Series(values, index=self._coefficients.terms.copy(), name=name, copy=True)
+
+    def _where_uncertain(self, values: Floats) -> Floats:
+        return np.where(self._coefficients.variances() > 0, values, np.nan)
+
+    @property
+    def params(self) -> "pd.Series[float]":
+        """The coefficients, NaN for omitted terms."""
+        return self._series(self._coefficients.values, "params")
+
+    @property
+    def bse(self) -> "pd.Series[float]":
+        """Standard errors. A coefficient that the constraints fix has zero."""
+        return self._series(np.sqrt(np.maximum(self._coefficients.variances(), 0)), "bse")
+
+    @property
+    def tvalues(self) -> "pd.Series[float]":
+        """Each coefficient over its standard error."""
+        found = self._coefficients
+        return self._series(
+            found.values / np.sqrt(self._where_uncertain(found.variances())), "tvalues"
+        )
+
+    @property
+    def pvalues(self) -> "pd.Series[float]":
+        """Two-sided, from the distribution that goes with the covariance."""
+        found = self._coefficients
+        with np.errstate(all="ignore"):
+            pvalues = found.covariance.pvalues(found.contrasts, found.values)
+        return self._series(self._where_uncertain(pvalues), "pvalues")
+
+    def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
+        """Intervals at the level 1 − alpha, in the columns "lower" and "upper"."""
+        if not 0 < alpha < 1:
+            raise OptionError(
+                f"alpha={alpha!r} must lie between 0 and 1: 0.05 gives 95% intervals."
+            )
+        found = self._coefficients
+        with np.errstate(all="ignore"):
+            margins = found.covariance.margins(found.contrasts, alpha)
+        margins = np.where(found.variances() <= 0, 0.0, margins)
+        bounds = {"lower": found.values - margins, "upper": found.values + margins}
+        return pd.DataFrame(bounds, index=found.terms.copy())
+
+    def cov_params(self) -> pd.DataFrame:
+        """The coefficients' covariance: singular under constraints, NaN for omitted terms."""
+        found = self._coefficients
+        matrix = found.contrasts @ found.covariance.matrix @ found.contrasts.T
+        unknown = np.isnan(found.variances())
+        matrix[unknown], matrix[:, unknown] = np.nan, np.nan
+        return pd.DataFrame((matrix + matrix.T) / 2, found.terms.copy(), found.terms.copy())
+
+    def wald_test(self, hypothesis: str | Sequence[str]) -> HypothesisTest:
+        """Test linear restrictions such as "a = b", "a = 0, b = 1" or a list, as an F statistic."""
+        parts = as_constraints(hypothesis)
+        matrix, targets = linear_system(parts, list(self._coefficients.terms))
+        return self._coefficients.test(matrix, targets, "Wald test", ", ".join(map(str, parts)))
+
+    def tidy(self, alpha: float = 0.05) -> pd.DataFrame:
+        """A row for each term: estimate, std_error, statistic, pvalue, lower and upper."""
+        columns = {"estimate": self.params, "std_error": self.bse, "statistic": self.tvalues}
+        frame = pd.DataFrame({**columns, "pvalue": self.pvalues}).join(self.conf_int(alpha))
+        return frame.rename_axis("term")
+
+    @abstractmethod
+    def summary(self) -> Summary:
+        """The estimates with the facts of the fit, for a terminal or a notebook."""
+
+    def _repr_html_(self) -> str:
+        return self.summary()._repr_html_()
+
+    def __str__(self) -> str:
+        return str(self.summary())

@@ -1,0 +1,59 @@
+"""A regression as it was asked for. It can always rebuild its own sample and design."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from econ.estimators.arrays import Floats
+from econ.estimators.panel.estimate import Specification
+from econ.panel.columns import joint_codes
+from econ.panel.constraints import Constraint
+from econ.panel.design import Design, build
+from econ.panel.formula import Formula, Side
+from econ.panel.sample import Sample, select
+from econ.panel.structure import Keys, Structure
+from econ.panel.transforms import Transform
+from econ.panel.variables import Values, missing, read_variables
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    model: str
+    formula: Formula
+    frame: pd.DataFrame
+    keys: Keys
+    spec: Specification
+    transform: Transform
+    absorb: tuple[tuple[Any, ...], ...]
+    """Each absorbed factor, as the columns whose combinations are its levels."""
+    clusters: tuple[tuple[Any, ...], ...]
+    constraints: tuple[Constraint, ...]
+    weights: Floats | None
+
+    @property
+    def sides(self) -> list[Side]:
+        formula = self.formula
+        return [
+            side for side in (formula.dependent, formula.regressors, formula.instruments) if side
+        ]
+
+    def prepare(self) -> tuple[dict[str, Values], Sample]:
+        frame, formula = self.frame, self.formula
+        structure = Structure.of(frame, self.keys)
+        variables = read_variables(formula, self.sides, frame, structure)
+        absent = {formula.display(name): missing(values) for name, values in variables.items()}
+        for names in (*self.absorb, *self.clusters):
+            absent.setdefault(factor_name(names), joint_codes(frame, names)[0] < 0)
+        return variables, select(frame, structure, absent, self.weights, self.absorb)
+
+    def levels(self) -> Design:
+        """The design before the model's transform."""
+        return build(self.formula, *self.prepare(), fixed=self.spec.fixed)
+
+    def design(self) -> Design:
+        return self.transform(self.levels())
+
+
+def factor_name(names: tuple[Any, ...]) -> str:
+    return " × ".join(str(name) for name in names)

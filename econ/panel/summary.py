@@ -1,0 +1,95 @@
+"""A fit's facts, coefficients and notes, as text and as HTML."""
+
+import html
+import math
+import textwrap
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+
+_HEADINGS = ("", "Estimate", "Std. error", "t", "P>|t|", "[2.5%", "97.5%]")
+_WIDTH = 78
+
+
+class Summary(str):
+    """Text that shows itself unquoted in a terminal, and as a table in a notebook."""
+
+    _html: str
+
+    @classmethod
+    def of(
+        cls, title: str, facts: Mapping[str, str], tidy: pd.DataFrame, notes: Sequence[str]
+    ) -> "Summary":
+        lines = [_HEADINGS, *(_line(str(term), *row) for term, *row in tidy.itertuples())]
+        summary = cls(_text(title, facts, lines, notes))
+        summary._html = _html(title, facts, lines, notes)
+        return summary
+
+    def as_text(self) -> str:
+        return str(self)
+
+    def __repr__(self) -> str:
+        return str(self)
+
+    def _repr_html_(self) -> str:
+        return self._html
+
+
+def number(value: float, digits: int = 4) -> str:
+    """A figure with at least so many significant digits, in fixed notation where that is short."""
+    if not math.isfinite(value):
+        return "" if math.isnan(value) else str(value)
+    size = abs(value)
+    if size and not 1e-4 <= size < 1e9:
+        return f"{value:.{digits - 1}e}"
+    decimals = digits - 1 - math.floor(math.log10(size)) if size else 0
+    return f"{value + 0.0:,.{max(decimals, 0 if size >= 1e4 or not size else 2)}f}"
+
+
+def _line(term: str, *row: float) -> tuple[str, ...]:
+    estimate, error, statistic, pvalue, lower, upper = row
+    if math.isnan(estimate):
+        return (term, "(omitted)", "", "", "", "", "")
+    style = "z.2f" if abs(statistic) < 1e5 else ".1e"
+    ratio = "" if math.isnan(statistic) else format(statistic, style)
+    chance = "" if math.isnan(pvalue) else f"{pvalue:.3f}"
+    return (term, number(estimate), number(error), ratio, chance, number(lower), number(upper))
+
+
+def _text(
+    title: str, facts: Mapping[str, str], lines: Sequence[Sequence[str]], notes: Sequence[str]
+) -> str:
+    widths = [max(len(line[j]) for line in lines) + (2 if j else 0) for j in range(len(_HEADINGS))]
+    spare = max(_WIDTH - sum(widths), 0)
+    widths = [width + spare // 7 + (spare % 7 if j == 0 else 0) for j, width in enumerate(widths)]
+    total = sum(widths)
+    table = [
+        (line[0].ljust(widths[0]) + "".join(map(str.rjust, line[1:], widths[1:]))).rstrip()
+        for line in lines
+    ]
+    label = max(map(len, facts), default=0) + 2
+    stated = [
+        textwrap.fill(name.ljust(label) + value, total, subsequent_indent=" " * label)
+        for name, value in facts.items()
+    ]
+    ends = [textwrap.fill(note, total, break_on_hyphens=False) for note in notes]
+    heavy, light = "=" * total, "-" * total
+    return "\n".join([title, heavy, *stated, light, table[0], light, *table[1:], heavy, *ends])
+
+
+def _html(
+    title: str, facts: Mapping[str, str], lines: Sequence[Sequence[str]], notes: Sequence[str]
+) -> str:
+    def row(cells: Sequence[str], tag: str = "td", align: str = "right") -> str:
+        first, *others = (html.escape(cell) for cell in cells)
+        rest = "".join(f'<{tag} style="text-align:{align}">{cell}</{tag}>' for cell in others)
+        return f'<tr><th style="text-align:left">{first}</th>{rest}</tr>'
+
+    stated = "".join(row(fact, align="left") for fact in facts.items())
+    body = "".join(row(line) for line in lines[1:])
+    ends = "".join(f"<p><small>{html.escape(note)}</small></p>" for note in notes)
+    return (
+        f'<div class="tex2jax_ignore mathjax_ignore"><p><strong>{html.escape(title)}</strong></p>'
+        f"<table>{stated}</table>"
+        f"<table><thead>{row(lines[0], 'th')}</thead><tbody>{body}</tbody></table>{ends}</div>"
+    )

@@ -1,0 +1,1 @@
+"""Translog share equations: sector by sector, or as a joint system."""

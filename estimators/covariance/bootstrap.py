@@ -1,0 +1,107 @@
+"""Entity bootstraps. V is the covariance of the draws, and tests are symmetric:
+
+    p = (1 + #{|t*| ≥ |t|}) / (1 + draws),    t* = c(β* − β) / se*.
+
+Pairs resamples whole entities and refits everything; se* is the bootstrap's own error. Wild
+multiplies each entity's whitened residuals by a random sign (Webb's six points below twelve
+entities), holds ρ and the variances, and takes se* from each draw's clustered covariance.
+Draw i has its own generator, seeded by (seed, i), so the work can be split in any way.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats
+from ..panel.fit import PanelFit, Whitened
+from ..panel.refit import Refit, Refitter
+from .base import Covariance, JointTest, quadratic_form, sandwich
+from .cluster import entity_scores
+from .jackknife import Runner, lost
+
+_WEBB = np.sqrt([1.5, 1.0, 0.5, 0.5, 1.0, 1.5]) * [-1, -1, -1, 1, 1, 1]
+
+
+@dataclass(frozen=True, eq=False)
+class Draws(Covariance):
+    errors: Floats
+    """β* − β, a line for each draw."""
+    scales: Floats
+    """The covariance that studentises each draw, or one for all."""
+    scale: Floats
+    """The covariance that studentises the estimate."""
+
+    def _distances(self, contrasts: Floats) -> Floats:
+        """|t*| in the units of each contrast: draw × contrast."""
+        drawn = ((contrasts @ self.scales) * contrasts).sum(axis=-1)
+        own = ((contrasts @ self.scale) * contrasts).sum(axis=-1)
+        known = np.where(np.isnan(self.variances(contrasts)), np.nan, 1.0)
+        return np.asarray(abs(self.errors @ contrasts.T) * np.sqrt(own / drawn) * known)
+
+    def margins(self, contrasts: Floats, alpha: float) -> Floats:
+        place = int(np.ceil((1 - alpha) * (len(self.errors) + 1) - 1e-9))
+        if place > len(self.errors):
+            return np.full(len(contrasts), np.inf)
+        return np.asarray(np.sort(self._distances(contrasts), axis=0)[place - 1])
+
+    def pvalues(self, contrasts: Floats, values: Floats) -> Floats:
+        distances = self._distances(contrasts)
+        shares = (1 + (distances >= abs(values)).sum(axis=0)) / (1 + len(distances))
+        return np.where(np.isnan(distances[0]), np.nan, shares)
+
+    def joint(self, contrasts: Floats, values: Floats) -> JointTest:
+        wald = float(quadratic_form(contrasts @ self.scale @ contrasts.T, values))
+        drawn = quadratic_form(contrasts @ self.scales @ contrasts.T, self.errors @ contrasts.T)
+        return JointTest(wald / len(values), np.nan, (1 + (drawn >= wald).sum()) / (1 + len(drawn)))
+
+
+@dataclass(frozen=True, eq=False)
+class _Pairs:
+    refitter: Refitter
+    seed: int
+
+    def __call__(self, draw: int) -> Refit:
+        n = len(self.refitter.blocks)
+        return self.refitter(np.sort(np.random.default_rng([self.seed, draw]).integers(n, size=n)))
+
+
+def pairs(fit: PanelFit, reps: int, seed: int, run: Runner) -> Draws:
+    refits = run(_Pairs(Refitter.of(fit, np.arange(fit.rows.layout.n_entities)), seed), reps)
+    errors = np.array([refit.beta for refit in refits]) - fit.estimate.beta
+    matrix, failures = _spread(errors), sum(not refit.converged for refit in refits)
+    return Draws(matrix, np.nan, errors, matrix[None], matrix, lost=lost(refits), failures=failures)
+
+
+@dataclass(frozen=True, eq=False)
+class _Wild:
+    fit: PanelFit
+    rows: Whitened
+    seed: int
+
+    def __call__(self, draw: int) -> tuple[Floats, Floats]:
+        fit, layout, x = self.fit, self.fit.rows.layout, self.rows.x
+        points = _WEBB if layout.n_entities < 12 else np.array([-1.0, 1.0])
+        signs = np.random.default_rng([self.seed, draw]).choice(points, layout.n_entities)
+        errors = self.rows.residuals * layout.spread(signs)
+        if fit.absorber is not None:
+            root = 1.0 if fit.rows.weights is None else np.sqrt(fit.rows.weights)
+            errors /= root
+            fit.absorber.sweep(errors[None])
+            errors *= root
+        change = fit.estimate.bread @ (x @ errors)
+        return change, self.clustered(errors - change @ x)
+
+    def clustered(self, residuals: Floats) -> Floats:
+        scores = entity_scores(self.fit.rows.layout, Whitened(self.rows.x, residuals, None))
+        return sandwich(self.fit.estimate.bread, scores @ scores.T)
+
+
+def wild(fit: PanelFit, reps: int, seed: int, run: Runner) -> Draws:
+    task = _Wild(fit, fit.whitened(), seed)
+    errors, scales = (np.array(part) for part in zip(*run(task, reps), strict=True))
+    return Draws(_spread(errors), np.nan, errors, scales, task.clustered(task.rows.residuals))
+
+
+def _spread(errors: Floats) -> Floats:
+    centred = errors - errors.mean(axis=0)
+    return np.asarray(centred.T @ centred / (len(errors) - 1))

@@ -1,0 +1,59 @@
+"""The refitting jackknife: V = (G − 1)/G · Σ_g (β₍g₎ − β̄)(β₍g₎ − β̄)′."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Protocol, TypeVar
+
+import numpy as np
+
+from ..arrays import Floats
+from ..panel.fit import PanelFit
+from ..panel.refit import Refit, Refitter
+from .base import Covariance
+
+MOST_GROUPS = 200
+_Outcome = TypeVar("_Outcome")
+
+
+class Runner(Protocol):
+    """Calls a task on 0 … count − 1, perhaps in parallel, and returns the outcomes in order."""
+
+    def __call__(self, task: Callable[[int], _Outcome], count: int) -> list[_Outcome]: ...
+
+
+@dataclass(frozen=True, eq=False)
+class _LeaveOut:
+    refitter: Refitter
+    n_groups: int
+
+    def __call__(self, group: int) -> Refit:
+        return self.refitter(np.delete(np.arange(self.n_groups), group))
+
+
+def jackknife(fit: PanelFit, run: Runner) -> Covariance:
+    """Entities are dealt in turn into at most MOST_GROUPS groups."""
+    n_entities = fit.rows.layout.n_entities
+    n = min(n_entities, MOST_GROUPS)
+    return from_refits(run(_LeaveOut(Refitter.of(fit, np.arange(n_entities) % n), n), n))
+
+
+def from_refits(refits: Sequence[Refit]) -> Covariance:
+    n, betas = len(refits), np.array([refit.beta for refit in refits])
+    betas -= betas.mean(axis=0)
+    failures = sum(not refit.converged for refit in refits)
+    return Covariance((n - 1) / n * betas.T @ betas, n - 1, lost=lost(refits), failures=failures)
+
+
+def lost(refits: Sequence[Refit]) -> Floats | None:
+    directions = np.hstack([refit.lost for refit in refits])
+    return directions if directions.size else None
+
+
+def anchored(fit: PanelFit, run: Runner) -> Covariance:
+    """V₀ + (β − β₀)(β − β₀)′, where β₀ and its jackknife V₀ have one common effect variance.
+
+    The error of β is that of β₀, which the jackknife measures well, plus a distance that is seen.
+    """
+    common = fit.refitted(effect_variance_by_entity=False)
+    covariance, distance = jackknife(common, run), fit.estimate.beta - common.estimate.beta
+    return replace(covariance, matrix=covariance.matrix + np.outer(distance, distance))

@@ -1,0 +1,99 @@
+"""Rows sorted by entity and period, and sums over them.
+
+Data are held a variable to a line, with shape (variables, rows), so that each is contiguous.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+
+CHUNK = 16_384
+"""Rows handled at a time where a temporary as large as the data would otherwise be needed."""
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """The number of consecutive rows of each entity, and each row's place on the calendar."""
+
+    counts: Ints
+    periods: Ints | None = None
+
+    @cached_property
+    def starts(self) -> Ints:
+        return np.cumsum(self.counts) - self.counts
+
+    @cached_property
+    def n_rows(self) -> int:
+        return int(self.counts.sum())
+
+    @property
+    def n_entities(self) -> int:
+        return len(self.counts)
+
+    @property
+    def entity(self) -> Ints:
+        return np.repeat(np.arange(self.n_entities), self.counts)
+
+    @cached_property
+    def gaps(self) -> Ints:
+        """Periods since the entity's previous row, and 0 on its first."""
+        assert self.periods is not None
+        gaps = np.diff(self.periods, prepend=0)
+        gaps[self.starts] = 0
+        return gaps
+
+    def sums(self, values: Floats) -> Floats:
+        """Sum the last axis within entities."""
+        return np.add.reduceat(values, self.starts, axis=-1)
+
+    def means(self, values: Floats, weights: Floats | None = None) -> Floats:
+        if weights is None:
+            return self.sums(values) / self.counts
+        return self.sums(values * weights) / self.sums(weights)
+
+    def spread(self, values: Floats) -> Floats:
+        """Repeat each entity's value on its rows."""
+        return np.repeat(values, self.counts, axis=-1)
+
+    def demeaned(self, values: Floats, weights: Floats | None = None) -> Floats:
+        return values - self.spread(self.means(values, weights))
+
+    def rows_of(self, entities: Ints) -> Ints:
+        """The rows of the given entities, which may repeat, one entity after another."""
+        counts = self.counts[entities]
+        shift = self.starts[entities] - (np.cumsum(counts) - counts)
+        return np.repeat(shift, counts) + np.arange(counts.sum())
+
+    def buckets(self, size: int = CHUNK) -> Iterator[tuple[Ints, Ints]]:
+        """Batches of equally long entities, as (entities, entity × period matrix of rows)."""
+        order = np.argsort(self.counts, kind="stable")
+        for same in np.split(order, np.flatnonzero(np.diff(self.counts[order])) + 1):
+            length = int(self.counts[same[0]])
+            batch = max(1, size // length)
+            for first in range(0, len(same), batch):
+                entities = same[first : first + batch]
+                yield entities, self.starts[entities, None] + np.arange(length)
+
+
+def group_sums(values: Floats, groups: Ints, n_groups: int = 0) -> Floats:
+    """Sum each line of `values` within groups that need not be consecutive."""
+    size = n_groups or int(groups.max()) + 1
+    sums = np.empty((len(values), size))
+    for line, total in zip(values, sums, strict=True):
+        total[:] = np.bincount(groups, line, size)
+    return sums
+
+
+def group_products(left: Floats, right: Floats, groups: Ints) -> Floats:
+    """Σ left_t right_t′ over the rows of each group: shape (groups, len(left), len(right))."""
+    order = np.argsort(groups, kind="stable")
+    layout = Layout(np.bincount(groups))
+    products = np.empty((layout.n_entities, len(left), len(right)))
+    for members, places in layout.buckets():
+        rows = order[places]
+        products[members] = left[:, rows].transpose(1, 0, 2) @ right[:, rows].transpose(1, 2, 0)
+    return products

@@ -1,0 +1,158 @@
+"""The Gaussian likelihood of the variance components, with β profiled out.
+
+With Ω_c = σ²_c I + γ²_c d_c d_c′, τ_c = γ²_c + σ²_c/a_c and M = Σ (W_c/σ²_c + m_c m_c′/τ_c),
+
+    −2ℓ = Σ [(n_c − 1) ln σ²_c + ln a_c τ_c] + (M_yy − M_yx M_xx⁻¹ M_xy) + ln|M_xx| + constant.
+
+The determinant is REML's alone. Fixed effects drop the terms in τ_c, and under ML they keep
+n_c ln σ²_c. The search runs over x = ln(variance + shift), where the shift is zero for σ² and
+about σ²/a for γ²: the likelihood is close to quadratic there, and γ² can reach zero exactly.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from .least_squares import Solution, solve
+from .moments import Moments
+from .newton import Curvature
+
+
+@dataclass(frozen=True, eq=False)
+class Likelihood:
+    moments: Moments
+    restricted: bool
+    n_residual: int
+    """The number of residual variances: one, or one for each entity."""
+    n_effect: int
+    """The number of effect variances likewise, and zero for fixed effects."""
+
+    @cached_property
+    def within(self) -> Floats:
+        within = self.moments.within
+        return within.sum(axis=0, keepdims=True) if self.n_residual == 1 else within
+
+    @cached_property
+    def degrees(self) -> Floats:
+        """The multiplier of each ln σ²."""
+        lost = 1.0 if self.restricted or self.n_effect else 0.0
+        return _gather(self.moments.counts - lost, self.n_residual)
+
+    @cached_property
+    def constant(self) -> float:
+        moments = self.moments
+        n = float(moments.counts.sum())
+        if self.restricted:
+            n -= moments.means.shape[1] - 1 + (0 if self.n_effect else len(moments.counts))
+        sizes = np.log(moments.sizes).sum() if self.restricted or self.n_effect else 0.0
+        return float(n * np.log(2 * np.pi) + sizes - 2 * moments.log_jacobians.sum())
+
+    def at(self, residual: Floats, effect: Floats, shift: Floats | float = 0.0) -> "Evaluation":
+        within, moments = self.within, self.moments
+        gram = ((1 / residual) @ within.reshape(len(within), -1)).reshape(within.shape[1:])
+        value = self.constant + self.degrees @ np.log(residual)
+        total = effect
+        if self.n_effect:
+            total = effect + residual / moments.sizes
+            gram += moments.between(1 / total)
+            value += np.log(total).sum()
+        solution = solve(gram)
+        value += solution.squares + (solution.log_determinant if self.restricted else 0.0)
+        return Evaluation(self, residual, effect, shift, total, solution, float(value))
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    likelihood: Likelihood
+    residual: Floats
+    effect: Floats
+    shift: Floats | float
+    total: Floats
+    """τ_c."""
+    solution: Solution
+    value: float
+    """−2ℓ."""
+
+    @property
+    def _frame(self) -> Floats:
+        """[K e]: in these coordinates M_xx is the identity, and the last column the residual."""
+        root = self.solution.root
+        frame = np.zeros((len(root) + 1,) * 2)
+        frame[:-1, :-1], frame[:, -1] = root, self.solution.combination
+        return frame
+
+    @property
+    def _counted(self) -> Floats:
+        """The columns of the frame that enter the score: all under REML, the last under ML."""
+        counted = np.full(len(self.solution.combination), float(self.likelihood.restricted))
+        counted[-1] = 1.0
+        return counted
+
+    def derivatives(self) -> tuple[Floats, Curvature]:
+        """The gradient and Hessian of −2ℓ in x.
+
+        A block S with variance v and n degrees of freedom adds n/v − t/v² to the gradient, where
+        t = tr(S Q) and Q = e e′ + M_xx⁻¹. Blocks interact only through β and ln|M_xx|, which is
+        the Hessian's low-rank part.
+        """
+        model, frame, counted = self.likelihood, self._frame, self._counted
+        sizes, sigma, n_residual = model.moments.sizes, self.residual, model.n_residual
+        blocks = frame.T @ model.within @ frame
+        traces = blocks.diagonal(axis1=1, axis2=2) @ counted
+        gradient = (model.degrees - traces / sigma) / sigma
+        diagonal = (2 * traces / sigma - model.degrees) / sigma**2
+        blocks /= (sigma**2)[:, None, None]
+        left = right = np.zeros(0, dtype=np.intp)
+        cross, scale = np.zeros(0), sigma
+        if model.n_effect:
+            means, tau = (frame.T @ model.moments.means.T).T, self.total
+            ratios = means**2 @ counted / tau
+            slope, bend = (1 - ratios) / tau, (2 * ratios - 1) / tau**2
+            gradient += _gather(slope / sizes, n_residual)
+            diagonal += _gather(bend / sizes**2, n_residual)
+            blocks += _outer(means, 1 / (sizes * tau**2), n_residual)
+            gradient = np.concatenate([gradient, _gather(slope, model.n_effect)])
+            diagonal = np.concatenate([diagonal, _gather(bend, model.n_effect)])
+            blocks = np.concatenate([blocks, _outer(means, 1 / tau**2, model.n_effect)])
+            scale = np.concatenate([sigma, self.effect + self.shift])
+            left, right = _pairs(n_residual, model.n_effect)
+            cross = _gather(bend / sizes, len(left)) * scale[left] * scale[right]
+        factor = np.sqrt(2) * blocks[:, :-1, -1]
+        if model.restricted:
+            factor = np.hstack([factor, blocks[:, :-1, :-1].reshape(len(blocks), -1)])
+        factor *= scale[:, None]
+        gradient *= scale
+        return gradient, Curvature(diagonal * scale**2 + gradient, left, right, cross, factor)
+
+    def rho_slope(self, slopes: Moments) -> float:
+        """The derivative of −2ℓ in ρ, the variances held, given the moments' own derivatives."""
+        model, moments, frame = self.likelihood, self.likelihood.moments, self._frame
+        form = (frame * self._counted) @ frame.T
+        within = _gather((slopes.within * form).sum(axis=(1, 2)), model.n_residual)
+        slope = (within / self.residual).sum() - 2 * slopes.log_jacobians.sum()
+        if model.restricted or model.n_effect:
+            slope += (slopes.sizes / moments.sizes).sum()
+        if model.n_effect:
+            tau, formed = self.total, moments.means @ form
+            d_tau = -self.residual * slopes.sizes / moments.sizes**2
+            slope += ((1 - (formed * moments.means).sum(axis=1) / tau) * d_tau / tau).sum()
+            slope += 2 * ((formed * slopes.means).sum(axis=1) / tau).sum()
+        return float(slope)
+
+
+def _gather(values: Floats, n: int) -> Floats:
+    """Values by entity, summed if they share one parameter."""
+    return values.sum(keepdims=True) if n == 1 else values
+
+
+def _outer(means: Floats, weights: Floats, n: int) -> Floats:
+    weighted = means * weights[:, None]
+    return (weighted.T @ means)[None] if n == 1 else weighted[:, :, None] * means[:, None]
+
+
+def _pairs(n_residual: int, n_effect: int) -> tuple[Ints, Ints]:
+    """The positions of the σ² and the γ² that meet in a τ_c."""
+    entities = np.arange(max(n_residual, n_effect))
+    return entities % n_residual, n_residual + entities % n_effect

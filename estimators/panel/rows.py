@@ -1,0 +1,112 @@
+"""A panel's rows, split as z_ct = z̄_c + z̃_ct so that large effects cost no precision."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from . import prais
+from .layout import CHUNK, Layout, group_products
+from .moments import Moments
+
+
+@dataclass(frozen=True, eq=False)
+class Transformed:
+    """Rows after the AR(1) transform and the weights: z*_ct = within_ct + dummy_ct·means_c."""
+
+    within: Floats
+    dummy: Floats | None
+    """None stands for ones."""
+    sizes: Floats
+    means: Floats
+    log_jacobians: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    deviations: Floats
+    """z̃, variable × row. The last variable is the dependent one."""
+    means: Floats
+    """z̄, entity × variable, weighted."""
+    layout: Layout
+    weights: Floats | None = None
+
+    @classmethod
+    def split(cls, columns: Floats, layout: Layout, weights: Floats | None) -> "Rows":
+        """Take over `columns`, and turn them into deviations in place."""
+        means = np.empty((len(columns), layout.n_entities))
+        for column, mean in zip(columns, means, strict=True):
+            mean[:] = layout.means(column, weights)
+            column -= layout.spread(mean)
+        return cls(columns, means.T, layout, weights)
+
+    @cached_property
+    def sizes(self) -> Floats:
+        if self.weights is None:
+            return self.layout.counts.astype(float)
+        return self.layout.sums(self.weights)
+
+    @cached_property
+    def gram(self) -> Floats:
+        """Σ w z̃ z̃′."""
+        if self.weights is None:
+            return self.deviations @ self.deviations.T
+        gram = np.zeros((len(self.deviations),) * 2)
+        for first in range(0, self.layout.n_rows, CHUNK):
+            part = self.deviations[:, first : first + CHUNK]
+            gram += (part * self.weights[first : first + CHUNK]) @ part.T
+        return gram
+
+    def mapped(self, matrix: Floats) -> "Rows":
+        """The rows of Z·matrix. They overwrite these, unless they need more room."""
+        source, width = self.deviations, matrix.shape[1]
+        target = source[:width] if width <= len(source) else np.empty((width, source.shape[1]))
+        for first in range(0, source.shape[1], CHUNK):
+            target[:, first : first + CHUNK] = matrix.T @ source[:, first : first + CHUNK]
+        return replace(self, deviations=target, means=(matrix.T @ self.means.T).T)
+
+    def take(self, entities: Ints) -> "Rows":
+        """A copy that holds the given entities, which may repeat."""
+        rows, periods = self.layout.rows_of(entities), self.layout.periods
+        layout = Layout(self.layout.counts[entities], None if periods is None else periods[rows])
+        weights = None if self.weights is None else self.weights[rows]
+        return Rows(self.deviations.take(rows, axis=1), self.means[entities], layout, weights)
+
+    def one_by_one(self) -> "Rows":
+        """The same data with each row as an entity."""
+        levels = self.deviations + self.layout.spread(self.means.T)
+        layout = Layout(np.ones(self.layout.n_rows, dtype=np.intp))
+        return Rows(np.zeros_like(levels), levels.T, layout, self.weights)
+
+    def transformed(self, rho: float) -> Transformed:
+        layout, weights = self.layout, self.weights
+        if rho == 0 and weights is None:
+            zeros = np.zeros(layout.n_entities)
+            return Transformed(self.deviations, None, self.sizes, self.means, zeros)
+        carried, factor = self.transform_coefficients(rho)
+        dummy = factor * (1 - carried)
+        sizes = layout.sums(dummy**2)
+        within = prais.transform(self.deviations, carried, factor)
+        means = self.means.copy(order="K")
+        for column, mean in zip(within, means.T, strict=True):
+            shift = layout.sums(column * dummy) / sizes
+            column -= dummy * layout.spread(shift)
+            mean += shift
+        return Transformed(within, dummy, sizes, means, layout.sums(np.log(factor)))
+
+    def transform_coefficients(self, rho: float) -> tuple[Floats, Floats]:
+        """ρ^d and c_d √w for each row."""
+        n = self.layout.n_rows
+        carried, square = prais.coefficients(self.layout.gaps, rho) if rho else (np.zeros(n), 1.0)
+        return carried, np.sqrt(square * (np.ones(n) if self.weights is None else self.weights))
+
+    def moments(self, rho: float, blocks: Ints | None = None) -> Moments:
+        """The moments at ρ, with W_c pooled over all entities or within the given blocks."""
+        rows, layout = self.transformed(rho), self.layout
+        if blocks is None:
+            within = (self.gram if rho == 0 else rows.within @ rows.within.T)[None]
+        else:
+            within = group_products(rows.within, rows.within, np.repeat(blocks, layout.counts))
+        grouped = blocks if len(within) < layout.n_entities else None
+        return Moments(layout.counts, rows.sizes, rows.means, within, rows.log_jacobians, grouped)

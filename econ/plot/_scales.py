@@ -61,7 +61,7 @@ def positions(index: pd.Index[Any]) -> tuple[Any, list[str] | None]:
         return np.asarray(index.tolist(), dtype=float).reshape(len(index)), None
     if all(isinstance(label, str) and label[:4].isdigit() for label in index):
         with suppress(ValueError):
-            return positions(pd.Index([pd.Period(label) for label in index]))
+            return positions(pd.Index([pd.Period(str(label)) for label in index]))
     return np.arange(len(index)), [name(label, width=16) for label in index]
 
 

@@ -47,7 +47,7 @@ def actual_against_predicted(
     points = pairs.to_numpy()
     if log and (points <= 0).any():
         raise DataError(
-            f"log=True needs positive values, which {listing(pairs.index[(points <= 0).any(1)])} "
+            f"log=True needs positive values, which {listing(pairs.index[points.min(axis=1) <= 0])} "
             "lack. Leave them out, or use log=False."
         )
     ax = _canvas.axes(ax, 4.8, 4.6)

@@ -163,7 +163,7 @@ def estimated_against_exact(
     ax = _canvas.axes(ax, WIDTH, 4.6)
     handles, names = [], []
     for number, (factor, rows) in enumerate(frame.groupby(level=-1, sort=False, observed=True)):
-        style = _canvas.marked(number) | {"linestyle": "", "markersize": 4.5}
+        style: dict[str, Any] = _canvas.marked(number) | {"linestyle": "", "markersize": 4.5}
         exact, estimate, lower, upper = rows.to_numpy().T
         inside = (lower <= exact) & (exact <= upper)
         ax.vlines(exact, lower, upper, color=style["color"], linewidth=0.8, alpha=0.55)
@@ -185,6 +185,6 @@ def estimated_against_exact(
     _scales.numbers(ax)
     if annotate:
         worst = frame.iloc[np.argsort(-(frame["estimate"] - frame["exact"]).abs().to_numpy())]
-        sectors = [name(sector, labels, 24) for sector in worst.index.droplevel(-1)[:12]]
+        sectors = [name(label[:-1], labels, 24) for label in worst.index[:12]]
         PointLabels(ax, worst[needed[:2]], sectors)
     return ax

@@ -78,7 +78,7 @@ def heatmap(
     bar.set_label(name(unit or scaled), fontsize=SMALL)
     across, down = 72 * (width - stub), min(pitch * len(rows), 72 * _TALLEST - band)
     if given:
-        across, down = ax.bbox.size * 72 / ax.figure.dpi
+        across, down = np.asarray(ax.bbox.size) * 72 / ax.figure.dpi
     roomy = down / len(rows) >= 9 and across / len(heads) >= 20
     if annotate or (annotate is None and roomy):
         texts = [[_number(value) for value in row] for row in cells]

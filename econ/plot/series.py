@@ -58,7 +58,7 @@ def _draw(ax: Axes, places: Any, values: pd.DataFrame, width: float) -> list[Lin
         present = np.pad(~np.isnan(series), 1)
         alone = present[1:-1] & ~present[:-2] & ~present[2:]
         dots = {"marker": "o", "markersize": 2.5, "markevery": list(alone)} if alone.any() else {}
-        style = _canvas.dashed(number) | dots
+        style: dict[str, Any] = _canvas.dashed(number) | dots
         drawn += ax.plot(places[order], series, linewidth=width, **style)
     return drawn
 

@@ -126,7 +126,7 @@ def _frame(frame: pd.DataFrame, reading: Reading, path: Path) -> list[Column]:
     if bold is not None:
         marks = _marks(bold, frame)
     if reading.by_sector:
-        frame, marks = frame.T.rename_axis(index=[None] * frame.columns.nlevels), marks.T
+        frame, marks = frame.T.rename_axis(index=[""] * frame.columns.nlevels), marks.T
     index = frame.index
     counted = isinstance(index, pd.RangeIndex) and index.name is None and index.start == 0
     names = None if counted else tuple("" if name is None else name for name in index.names)

@@ -95,7 +95,7 @@ def _cluster(cluster: str, foreign: list[str]) -> str:
         return rf"\ensuremath{{{MATHS[cluster]}}}"
     if cluster in T1_TEXT:
         return _in_t1(T1_TEXT[cluster])
-    base, *marks = unicodedata.normalize("NFD", cluster)
+    base, *marks = list(unicodedata.normalize("NFD", cluster))
     if marks and all(mark in ACCENTS for mark in marks):
         if base in MATHS and all(ACCENTS[mark][1] for mark in marks):
             latex = MATHS[base]

@@ -77,7 +77,7 @@ def foot_rows(result: Any) -> dict[str, object]:
     rows: dict[str, object] = {}
     model = getattr(result, "model", None)
     if hasattr(result, "entity_info"):
-        entity, time = model.dependent.index.names
+        entity, time = result.model.dependent.index.names
         if hasattr(result, "theta"):
             rows[f"effects:{entity or 'entity'}"] = "Random"
         for name, kind in ((entity, "entity"), (time, "time"), (None, "other")):

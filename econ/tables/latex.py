@@ -162,7 +162,7 @@ def _longtable(part: Part, *, continued: bool) -> list[str]:
         rf"{{\raggedright{_NOTE_SIZE}\strut {_prose(note)}\strut}}}}}}\\"
         for note in grid.notes
     ]
-    body = []
+    body: list[str] = []
     panel: list[list[str]] = []
     for row, following in zip(grid.body, [*grid.body[1:], None], strict=False):
         held = following is None or row.kind in ("title", "heading")

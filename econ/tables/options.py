@@ -125,7 +125,7 @@ def choose_statistics(columns: Sequence[Column], statistics: Any, *, brief: bool
         }
         known = [key for key in _STATISTICS if key in keys]
         return [key for key in dict.fromkeys(effects + known + keys) if key not in costly]
-    chosen = []
+    chosen: list[str] = []
     for key in as_list(statistics):
         if key != "effects" and key not in keys and key not in _STATISTICS:
             raise OptionError(

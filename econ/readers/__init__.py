@@ -1,0 +1,1 @@
+"""Readers: files as people and agencies save them in, labelled data out."""

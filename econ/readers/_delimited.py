@@ -1,0 +1,138 @@
+"""Text files: their encoding, their separator and their fields."""
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter
+from itertools import islice
+
+from econ.errors import DataWarning, FileError, OptionError, warn
+
+from ._sheet import Sheet, is_number
+
+_MARKED = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_SEPARATORS = "\t;|,"
+# Bytes that are letters in other code pages, and in the Western one are signs or are rare.
+_DOUBTFUL = re.compile(r"[A-Za-z][³¹¼½¾¿¡£¥ƒˆ˜‡‰‹›¢¤¦¨¬¯¸][a-z]|[a-z][ŽŠŒŸÈ]|[ðþýÐÞÝ]")
+
+
+def read_delimited(data: bytes, name: str, encoding: str | None, separator: str | None) -> Sheet:
+    text = _decode(data, name, encoding).removeprefix("\ufeff").rstrip("\x1a").replace("\0", "")
+    if re.match(r"\s*(<[!?]?(doctype|html|xml|table)|[\[{]\s*[\"{])", text, re.IGNORECASE):
+        raise FileError(
+            f"{name} holds a web page, XML or JSON, not a table. Save or download it as CSV."
+        )
+    # Lines that are not content are blanked, so that the others keep their numbers.
+    if declared := re.match(r'"?sep=(.)"?(?=[\r\n])', text):
+        separator, text = separator or declared[1], text[declared.end() :]
+    if text.startswith("```"):
+        text = re.sub(r"(?m)^```\w*", "", text)
+    separator = separator or _separator(text[:200_000])
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+    rows: list[list[str]] = []
+    numbers, line = [], 1
+    try:
+        for cells in reader:
+            if reader.line_num > line and _swallows_rows(cells, rows, separator):
+                raise csv.Error
+            if "".join(cells).strip():
+                rows.append(cells)
+                numbers.append(line)
+            line = reader.line_num + 1
+    except csv.Error:
+        raise FileError(
+            f"{name}: a quotation mark on line {line} is not closed, so the lines after it fall "
+            "into one cell. Close it or remove it."
+        ) from None
+    return Sheet(name, rows, numbers, separator)
+
+
+def _swallows_rows(cells: list[str], above: list[list[str]], separator: str) -> bool:
+    width = len(above[-1]) if above else 0
+    lines = [line for cell in cells for line in cell.splitlines()[1:]]
+    whole = [line.split(separator) for line in lines if line.count(separator) >= width - 1 > 0]
+    return any(is_number(field) for fields in whole for field in fields)
+
+
+def _decode(data: bytes, name: str, encoding: str | None) -> str:
+    marked = next((codec for mark, codec in _MARKED if data.startswith(mark)), None)
+    head = data[:2000]
+    if not marked and head.count(0) > len(head) // 4:
+        marked = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    if codec := encoding or marked:
+        try:
+            return data.decode(codec)
+        except LookupError:
+            raise OptionError(f"encoding={codec!r} is unknown. Try 'utf-8' or 'cp1252'.") from None
+        except UnicodeError:
+            if codec != "utf-8-sig":
+                raise FileError(
+                    f"{name} is not {codec} text. Set encoding= to the one it was saved in, or "
+                    "save it again as CSV UTF-8."
+                ) from None
+    if len(re.findall(rb"[\x01-\x08\x0e-\x19]", head)) > len(head) // 50:
+        raise FileError(f"{name} is not a table in a known format. Save it as CSV or xlsx.")
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        return _western(data, name)
+
+
+def _western(data: bytes, name: str) -> str:
+    """Text that is not UTF-8, read as Windows-1252 if that gives Western words."""
+    mixed = data.decode("utf-8", "surrogateescape")
+    strays = len(re.findall("[\udc80-\udcff]", mixed))
+    text = data.decode("cp1252", "replace")
+    if len(re.findall("[\x80-\udc7f\udd00-\U0010ffff]", mixed)) >= strays:
+        # A UTF-8 file into which a few letters were pasted from elsewhere.
+        table = {0xDC00 + n: bytes([n]).decode("cp1252", "replace") for n in range(128, 256)}
+        text = mixed.translate(table)
+        foreign = re.search("\ufffd", text) or re.search("[\udc80-\udcff]{3}", mixed)
+    else:
+        foreign = re.search("\ufffd|[^\x00-\x7f\xa0…–—]{4}", text)
+    if foreign:
+        line = text.count("\n", 0, foreign.start()) + 1
+        raise FileError(
+            f"{name} is neither UTF-8 nor Western text (see line {line}). Name its code page, "
+            "such as encoding='cp1250', 'cp1251', 'gbk' or 'cp932', or save it as CSV UTF-8."
+        )
+    if doubt := _DOUBTFUL.search(text):
+        seen = text[max(doubt.start() - 8, 0) : doubt.end() + 8]
+        warn(
+            f"{name} was read as Windows-1252, which gives {seen!r}. If that is misspelt, set "
+            "encoding=, for example to 'cp1250', 'cp1254' or 'mac_roman'.",
+            DataWarning,
+        )
+    return text
+
+
+def _separator(sample: str) -> str:
+    """Of the separators that give most lines one length, that which leaves the cleanest cells."""
+    scores: dict[str, tuple[int, float]] = {}
+    for candidate in _SEPARATORS + " ":
+        lines = io.StringIO(sample, newline="")
+        try:
+            rows = list(islice(csv.reader(lines, delimiter=candidate, skipinitialspace=True), 300))
+        except csv.Error:
+            continue
+        lengths = Counter(len(row) for row in rows if len(row) > 1)
+        if not lengths:
+            continue
+        length = max(lengths, key=lambda length: lengths[length] * (length - 1))
+        cells = [cell for row in rows if len(row) == length for cell in row]
+        clean = sum(is_number(cell) or not set(cell) & set(_SEPARATORS) for cell in cells)
+        if candidate == " " and (
+            scores or len(rows[0]) != length or not any(map(is_number, cells))
+        ):
+            continue
+        scores[candidate] = (lengths[length], clean / len(cells))
+    most = max((count for count, _ in scores.values()), default=0)
+    regular = [candidate for candidate, (count, _) in scores.items() if count >= 0.5 * most]
+    return max(regular, key=lambda candidate: scores[candidate][1], default=",")

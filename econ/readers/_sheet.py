@@ -1,0 +1,50 @@
+"""What a text file and a worksheet have in common, before anything is known of their layout."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+# A cell is text, or in a workbook also a number, a date or a truth value. "" is empty.
+Cells = list[Any]
+
+_MARKS = r"na|n/a|n\.a\.?|n\.d\.?|nan|null|none|<na>|nat|missing|\.[a-z]|:( ?[a-z])?|\((d|na|x|s)\)"
+_SIGNS = r"\.+|…|[-–—−]+|\*+|#+|\?"
+ERRORS = r"#(n/a|nv|div/0!|value!|ref!|name\?|num!|null!|wert!)"
+MISSING = rf"(?i)^({_MARKS}|{_SIGNS}|{ERRORS})?$"
+
+_MISSING = re.compile(MISSING)
+_NUMBER = re.compile(r"[-+−(]?[$€£¥]?[.,]?\d[\d.,'’\s]*(e[-+]?\d+)?\s?[%$€£)-]?", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """The rows that are not blank, and the number that an editor shows beside each."""
+
+    name: str
+    rows: list[Cells]
+    numbers: list[int]
+    separator: str | None = None
+
+    def place(self, row: int) -> str:
+        return f"{'line' if self.separator else 'row'} {self.numbers[row]}"
+
+
+def as_text(cell: object) -> str:
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    return " ".join(str(cell).split())
+
+
+def filled(cells: Cells) -> list[int]:
+    return [at for at, cell in enumerate(cells) if not isinstance(cell, str) or cell.strip()]
+
+
+def is_number(cell: object) -> bool:
+    """Whether a cell looks like a number in any country's spelling."""
+    if isinstance(cell, str):
+        return bool(_NUMBER.fullmatch(cell.strip()))
+    return isinstance(cell, int | float) and not isinstance(cell, bool)
+
+
+def is_word(cell: object) -> bool:
+    return isinstance(cell, str) and not is_number(cell) and not _MISSING.match(cell.strip())

@@ -1,0 +1,161 @@
+"""`econ.wide_to_panel`: a column for each year, into a row for each entity and year."""
+
+import re
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import pandas as pd
+
+from econ.errors import DataError, OptionError, listing, nearest
+
+from ._sheet import MISSING, as_text
+
+_PERIOD = re.compile(
+    r"(?P<stub>.*?)[ _.]?(?<!\d)(?P<year>(?:1[5-9]|2[01])\d\d)"
+    r"(?:[- ]?(?P<part>Q[1-4]|M\d\d?)|-(?P<month>\d\d))?(?: \[YR\w+\])?"
+)
+# What R, Stata and the agencies put before a year to make a legal name of it.
+_PREFIXES = {"", "x", "yr", "year", "_"}
+_INDICATORS = ("Indicator Code", "Series Code", "Indicator Name", "Series Name")
+
+
+def wide_to_panel(
+    data: pd.DataFrame,
+    *,
+    entity: str | Sequence[str] | None = None,
+    variable: str | None = None,
+    time: str = "year",
+    value: str = "value",
+) -> pd.DataFrame:
+    """Turn a table with a column for each year into one with a row for each entity and year.
+
+    Years may be headed 1990, "1990 [YR1990]" or "X1990"; quarters and months "1990Q1", "1990M01"
+    or "1990-01". Headers such as "gdp_1990" give a column "gdp". Missing values keep their rows.
+
+    Parameters
+    ----------
+    entity
+        The columns that identify an entity; by default all that are not periods or `variable`.
+        Other columns are kept if they are constant within each entity.
+    variable
+        The column that says which series a row holds; each series becomes a column. The World
+        Bank's "Indicator Code" and "Series Code" are found by themselves.
+    time, value
+        The names of the new columns: the period, and the values if there is only one series.
+
+    >>> import econ, pandas as pd
+    >>> wide = pd.DataFrame({"iso": ["NA", "ZA"], "1990": [1.0, 2.0], "1991": [3.0, 4.0]})
+    >>> econ.wide_to_panel(wide, value="gdp")
+      iso  year  gdp
+    0  NA  1990  1.0
+    1  NA  1991  3.0
+    2  ZA  1990  2.0
+    3  ZA  1991  4.0
+    """
+    if not isinstance(data, pd.DataFrame) and hasattr(data, "to_pandas"):
+        data = data.to_pandas()
+    if not isinstance(data, pd.DataFrame):
+        raise OptionError(
+            "wide_to_panel takes a DataFrame. Read a file with econ.read_table first."
+        )
+    if any(data.index.names) or not pd.api.types.is_integer_dtype(data.index):
+        data = data.reset_index()
+    data = data.reset_index(drop=True)
+    given = None if entity is None else [entity] if isinstance(entity, str) else list(entity)
+    for name in [*(given or []), *([variable] if variable else [])]:
+        if name not in data.columns:
+            raise DataError(f"There is no column {name!r}. {nearest(name, data.columns)}")
+    periods = _periods([name for name in data.columns if name not in (given or [])], value)
+    labels = [name for name in data.columns if name not in periods]
+    if variable is None:
+        variable = next((n for n in _INDICATORS if n in labels and n not in (given or [])), None)
+    cells = pd.DataFrame({at: _numbers(data[name], name) for at, name in enumerate(periods)})
+    if variable is not None:
+        # A download ends in lines of notes, which name no series and hold no values.
+        used = data[variable].notna() | cells.notna().any(axis="columns")
+        data, cells = data[used], cells[used]
+        labels = [name for name in labels if name != variable and name not in _INDICATORS]
+    keys = given or [n for n in labels if not _describes_series(data, n, variable)]
+    if not keys:
+        raise DataError("No column identifies the entities. Add one, or name it with entity=.")
+    groups = data.groupby(keys, sort=False, dropna=False, observed=True)
+    rows = pd.DataFrame({"entity": groups.ngroup(), "series": data[variable] if variable else ""})
+    if rows["series"].isna().any():
+        raise DataError(f"Some rows have values but no {variable!r}. Fill it in, or drop them.")
+    if (repeats := rows.duplicated()).any():
+        repeated = data.loc[repeats, keys].itertuples(index=False, name=None)
+        raise DataError(
+            f"More than one row is for {listing(repeated, 3)}. "
+            "Name the column that tells them apart, as variable= or in entity=."
+        )
+    kept = [n for n in labels if n in keys or groups[n].nunique(dropna=False).max() == 1]
+    panel = _stack(cells, rows, list(periods.values()))
+    owners = data.loc[~rows["entity"].duplicated(), kept]
+    names = [*kept, time, *panel.columns]
+    if len(set(names)) < len(names):
+        twice = {name for name in names if names.count(name) > 1}
+        raise OptionError(
+            f"The panel would have two columns {listing(twice)}. Set time= or value=."
+        )
+    front = owners.iloc[panel.index.get_level_values(0)].reset_index(drop=True)
+    front[time] = panel.index.get_level_values(1)
+    return pd.concat([front, panel.reset_index(drop=True)], axis="columns")
+
+
+def _periods(names: Sequence[Hashable], value: str) -> dict[Hashable, tuple[str, Any]]:
+    """For each column that is headed by a period, its series and that period."""
+    found: dict[Hashable, tuple[str, Any]] = {}
+    for name in names:
+        if parts := _PERIOD.fullmatch(as_text(name)):
+            part = parts["part"] or parts["month"]
+            period = (
+                pd.Period(f"{parts['year']}-{part.lstrip('M')}") if part else int(parts["year"])
+            )
+            found[name] = (value if parts["stub"].lower() in _PREFIXES else parts["stub"], period)
+    stubs = [stub for stub, _ in found.values()]
+    # One "Population 2010" beside the years describes the entity; it is no series.
+    found = {n: pair for n, pair in found.items() if pair[0] == value or stubs.count(pair[0]) > 1}
+    if not found:
+        raise DataError(
+            f"No column is headed by a year; they are {listing(names, 8)}. If the years are in a "
+            "lower row of the file, read it with header=."
+        )
+    if len({getattr(period, "freqstr", "") for _, period in found.values()}) > 1:
+        raise DataError("The columns mix years, quarters or months. Select those of one kind.")
+    if len(set(found.values())) < len(found) or len(set(names)) < len(names):
+        raise DataError("Two columns have the same name or period. Drop or rename one of them.")
+    return found
+
+
+def _numbers(column: "pd.Series[Any]", name: Hashable) -> "pd.Series[Any]":
+    numbers = pd.to_numeric(column, errors="coerce").astype(float)
+    texts = column[numbers.isna() & column.notna()].map(as_text)
+    words = [text for text in texts if not re.match(MISSING, text)]
+    if words:
+        raise DataError(
+            f"Column {name!r} has {words[0]!r}, which is no number. Correct it, or read the file "
+            "with econ.read_table, which knows how numbers are spelt."
+        )
+    return numbers
+
+
+def _describes_series(data: pd.DataFrame, name: str, variable: str | None) -> bool:
+    """Whether a column, such as the unit, changes with the series and with nothing else."""
+    if variable is None or data[name].nunique(dropna=False) == 1:
+        return False
+    return bool(data.groupby(variable, observed=True)[name].nunique(dropna=False).max() == 1)
+
+
+def _stack(cells: pd.DataFrame, rows: pd.DataFrame, heads: list[tuple[str, Any]]) -> pd.DataFrame:
+    """(Entity's number, period) × series."""
+    entities, periods = range(rows["entity"].nunique()), sorted({period for _, period in heads})
+    stubs = list(dict.fromkeys(stub for stub, _ in heads))
+    columns = {}
+    for series, members in rows.groupby("series", sort=False, observed=True):
+        block = cells.loc[members.index].set_axis(members["entity"]).reindex(entities)
+        for stub in stubs:
+            places = {period: at for at, (own, period) in enumerate(heads) if own == stub}
+            values = block[list(places.values())].set_axis(list(places), axis="columns")
+            name = stub if series == "" else series if len(stubs) == 1 else f"{series} {stub}"
+            columns[name] = values.reindex(columns=periods).to_numpy().ravel()
+    return pd.DataFrame(columns, index=pd.MultiIndex.from_product([entities, periods]))

@@ -1,0 +1,99 @@
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import econ
+from econ.cli import main
+
+PANEL = ["--entity", "firm", "--time", "year"]
+
+
+@pytest.fixture
+def data():
+    random = np.random.default_rng(0)
+    frame = pd.DataFrame(random.uniform(1, 9, (60, 3)), columns=["y", "x", "R&D %"]).round(4)
+    frame = frame.assign(firm=frame.index // 6, year=2000 + frame.index % 6)
+    return frame.assign(y=frame.y + frame.firm, signed="01/02/2020")
+
+
+@pytest.fixture
+def fit(data, tmp_path, capsys):
+    def run(*arguments, content=None):
+        (tmp_path / "a.csv").write_text(content or data.to_csv(index=False))
+        return main(["fit", str(tmp_path / "a.csv"), *arguments]), *capsys.readouterr()
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("flags", "estimator", "options"),
+    [
+        ([], "fixed_effects", {}),
+        (["--model", "random", "--ar1"], "random_effects", {"ar1": True}),
+        (["--model", "between"], "between", {}),
+        (["--model", "ols", "--cov", "hc1"], "ols", {"cov": "hc1"}),
+        (["--weights", "x"], "fixed_effects", {"weights": "x"}),
+    ],
+)
+def test_csv_holds_the_librarys_estimates(fit, data, flags, estimator, options):
+    formula = "y ~ np.log(x) + `R&D %`"
+    status, out, _ = fit(formula, *PANEL, *flags, "--format", "csv")
+    expected = getattr(econ, estimator)(formula, data, entity="firm", time="year", **options)
+    found = pd.read_csv(io.StringIO(out), index_col=[1, 0]).iloc[:, 0]
+    assert status == 0
+    assert found["estimate"].to_dict() == pytest.approx(expected.params.to_dict(), rel=1e-12)
+    assert found["se"].to_dict() == pytest.approx(expected.bse.to_dict(), rel=1e-12)
+
+
+def test_latex_and_files(fit, tmp_path):
+    assert r"R\&D \%" in fit("y ~ `R&D %`", "--format", "latex")[1]
+    assert fit("y ~ x", "--out", str(tmp_path / "t.docx")) == (0, "", "")
+    assert (tmp_path / "t.docx").stat().st_size > 0
+
+
+def test_names_in_another_case_and_patsys_own(fit, data):
+    formula = "y ~ I(x ** 2) + C(year, Treatment(reference=2001)) + Q('R&D %')"
+    clean = fit(formula)
+    assert clean[0] == 0
+    assert fit(formula, content=data.rename(columns=str.upper).to_csv(index=False)) == clean
+
+
+@pytest.mark.parametrize(
+    ("arguments", "content", "message"),
+    [
+        (["y ~ yaer"], None, "Did you mean 'year'?"),
+        (["y ~ x", "--entity", "frim"], None, "Did you mean 'firm'?"),
+        (["y ~ x", "--model", "random"], None, "needs --entity"),
+        (["y ~ x", "--ar1"], None, "--model fixed"),
+        (["y"], None, "no formula"),
+        (["y ~ (x"], None, "formula"),
+        (["y ~ x", "--time", "signed"], None, "--day-first or --no-day-first"),
+        (["y ~ x"], "y;x\n1,234;1\n2,500;2", "--decimal '.' or --decimal ','"),
+        (["y ~ x"], "y,x\n1.5,1\n2.5,2\nsoon,3", "--missing 'soon'"),
+        (["y ~ x"], "y,x\n", "no rows"),
+    ],
+)
+def test_an_error_is_one_line_with_the_remedy(fit, arguments, content, message):
+    status, out, error = fit(*arguments, content=content)
+    assert (status, out, error.count("\n")) == (1, "", 1)
+    assert message in error
+
+
+def test_flags_settle_what_the_file_does_not_say(fit):
+    content = "y;x\n1,000;1\n3,000;2\n5,100;3\n7,000;4\n-999;5"
+    status, out, _ = fit(
+        "y ~ x", "--decimal", ",", "--missing=-999", "--format=csv", content=content
+    )
+    assert status == 0
+    assert pd.read_csv(io.StringIO(out), index_col=[1, 0]).iloc[:, 0]["estimate"]["x"] == (
+        pytest.approx(2.01)
+    )
+
+
+@pytest.mark.filterwarnings("default::econ.EconWarning")
+def test_a_warning_is_one_line_too(fit):
+    status, _, error = fit("y ~ x", content="y,x\n1,1\n3,2\n4,4\nTotal,7")
+    assert (status, error.count("\n")) == (0, 1)
+    assert "--keep-total" in error

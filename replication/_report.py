@@ -57,6 +57,10 @@ class Report:
         """Start a section."""
         self._add(rf"\section*{{{_pages.prose(title)}}}", f"<h2>{_escape(title)}</h2>")
 
+    def new_page(self) -> None:
+        """Start a new page in LaTeX, so that a table of about a page is not split."""
+        self._latex.append(r"\clearpage")
+
     def paragraph(self, *parts: Text) -> None:
         """Add a paragraph. Its parts are joined as they are, so that maths can sit in a line."""
         self._add("".join(map(_pages.prose, parts)), f"<p>{''.join(map(_escape, parts))}</p>")
@@ -86,6 +90,10 @@ class Report:
         """Add a figure, as it is now, as figure-<number>.pdf and .png. The page is 6.7 in wide."""
         name = _file_name("figure", number, [Path(file).stem for file in self._images])
         whole: Any = figure.figure
+        # Laying out many panels costs more than drawing them, so it is done once for both files.
+        if engine := whole.get_layout_engine():
+            engine.execute(whole)
+            whole.set_layout_engine(None)
         for suffix, metadata in (("pdf", {"CreationDate": None}), ("png", None)):
             image = io.BytesIO()
             whole.savefig(image, format=suffix, dpi=150, metadata=metadata)

@@ -133,7 +133,7 @@ def twelve_industries(folder: Path | None = None) -> Panel:
             "data (version 2.2, ages 25 and over), interpolated between five-year figures. High "
             "education is some secondary school or more.",
             "Land": "For the World Bank's World Tables: arable hectares from its World Development "
-            "Indicators.",
+            "Indicators. The paper's text says arable land, but its Table 3 counts pasture too.",
         },
         credits=(
             "Value added: F. Caselli, M. Koren, M. Lisicky and S. Tenreyro, the data of "
@@ -187,7 +187,7 @@ def _shares(path: Path) -> pd.DataFrame:
         / value.sum(axis=1, skipna=False)
         for name, divisions in INDUSTRIES.items()
     }
-    return (100 * pd.concat(shares, names=["sector"])).rename("share").reset_index()
+    return pd.DataFrame({"share": 100 * pd.concat(shares, names=["sector"])}).reset_index()
 
 
 def _schooling(path: Path) -> "pd.Series[float]":

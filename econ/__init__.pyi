@@ -2,8 +2,14 @@
 from . import datasets as datasets
 from . import errors as errors
 from . import plot as plot
+from . import readers as readers
 from .errors import EconError as EconError
 from .errors import EconWarning as EconWarning
+from .input_output.comparison import EffectComparison as EffectComparison
+from .input_output.comparison import compare_effects as compare_effects
+from .input_output.economy import InputOutput as InputOutput
+from .input_output.supply_use import SupplyUse as SupplyUse
+from .input_output.technology import Technology as Technology
 from .panel.compare import compare as compare
 from .panel.covariances import Bootstrap as Bootstrap
 from .panel.covariances import Cluster as Cluster

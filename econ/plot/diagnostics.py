@@ -45,9 +45,9 @@ def actual_against_predicted(
 
     pairs = _pairs(actual, predicted)
     points = pairs.to_numpy()
-    if log and (points <= 0).any():
+    if log and len(unfit := pairs.index[points.min(axis=1) <= 0]):
         raise DataError(
-            f"log=True needs positive values, which {listing(pairs.index[points.min(axis=1) <= 0])} "
+            f"log=True needs positive values, which {listing(unfit)} "
             "lack. Leave them out, or use log=False."
         )
     ax = _canvas.axes(ax, 4.8, 4.6)

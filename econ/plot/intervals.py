@@ -92,7 +92,8 @@ def _models(results: Any) -> dict[Hashable, Any]:
 def _terms(frames: Sequence[pd.DataFrame], terms: str | Sequence[str] | None) -> list[str]:
     known = list(dict.fromkeys(term for frame in frames for term in frame.index))
     if terms is None:
-        return [term for term in known if term != "Intercept"] or known
+        fitted = {term for frame in frames for term in frame["estimate"].dropna().index}
+        return [term for term in known if term in fitted and term != "Intercept"] or known
     chosen = [terms] if isinstance(terms, str) else list(terms)
     for term in chosen or [""]:
         if term not in known:

@@ -16,6 +16,7 @@ from .escape import Text
 from .notes import reading_notes
 from .options import Beneath, Significance, Style, as_list, as_text, choose_rows, choose_statistics
 from .output import Table
+from .unrounded import unrounded
 
 Rows = Hashable | re.Pattern[str] | Iterable[Hashable | re.Pattern[str]] | None
 
@@ -126,7 +127,7 @@ def table(
         label=label,
         notes=(*map(as_text, as_list(notes)), *explained),
     )
-    return Table(grid, layout.unrounded(plan, style, shown, extra))
+    return Table(grid, unrounded(plan, style, shown, extra))
 
 
 def _under_outcomes(columns: list[Column]) -> list[Column]:

@@ -22,7 +22,7 @@ def _native(value: Any) -> float:
     return int(value) if isinstance(value, Integral) else float(value)
 
 
-def _word(value: object) -> Cell:
+def word(value: object) -> Cell:
     if isinstance(value, bool | np.bool_):
         return Cell("Yes" if value else "No")
     return Cell() if is_missing(value) else Cell(as_text(value))
@@ -48,7 +48,7 @@ def body_cells(column: Column, keys: Sequence[Key], style: Style) -> list[tuple[
         if isinstance(entry, Coefficient):
             pairs.append(_coefficient(entry, style.decimals(*key[0], *column.path[::-1]), style))
             continue
-        cell = Cell(numbers[key], "decimal") if key in numbers else _word(entry)
+        cell = Cell(numbers[key], "decimal") if key in numbers else word(entry)
         if text or key in column.bold:
             cell = replace(cell, align="left" if text else cell.align, bold=key in column.bold)
         pairs.append((cell, Cell()))
@@ -87,7 +87,7 @@ def foot_value(column: Column, key: str) -> object:
 
 def foot_cell(value: object, digits: int | None) -> Cell:
     if not is_number(value):
-        return _word(value)
+        return word(value)
     number = _native(value)
     if isinstance(number, int):
         return Cell(rounded(number, 0))

@@ -11,8 +11,10 @@ import pandas as pd
 from econ.errors import DataError, OptionError, SizeError
 
 from . import estimates
+from .escape import Raw
 
 MOST_CELLS = 200_000
+OMITTED = Raw("omitted")
 
 Path = tuple[Hashable, ...]
 # A row's labels, and how many rows above it have the same ones.
@@ -107,7 +109,7 @@ def _estimate(result: Any, reading: Reading, path: Path) -> Column:
     frame = estimates.coefficients(result, reading.confidence)
     omitted = getattr(result, "omitted", ())
     entries: dict[Key, object] = {
-        key: "omitted" if key[0][0] in omitted else Coefficient(*values)
+        key: OMITTED if key[0][0] in omitted else Coefficient(*values)
         for key, values in zip(_keys(frame.index), frame.to_numpy().tolist(), strict=True)
     }
     return Column(path, entries, result, foot=estimates.foot_rows(result))

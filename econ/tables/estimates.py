@@ -88,11 +88,7 @@ def foot_rows(result: Any) -> dict[str, object]:
     if hasattr(result, "entity_info"):
         rows["n_entities"] = int(result.entity_info["total"])
     if hasattr(result, "rsquared"):
-        # PanelOLS reports the fit of the demeaned data, which is not comparable with the others'.
-        demeaned = bool(getattr(result, "included_effects", ()))
-        rows["rsquared"] = float(result.rsquared_inclusive if demeaned else result.rsquared)
-        if demeaned:
-            rows["rsquared_within"] = float(result.rsquared)
+        rows["rsquared"] = float(result.rsquared)
     elif hasattr(result, "prsquared"):
         rows["rsquared_pseudo"] = float(result.prsquared)
     on_request = {"rsquared_adj": "rsquared_adj", "loglik": "llf", "llf": "llf"}

@@ -180,13 +180,15 @@ def _longtable(part: Part, *, continued: bool) -> list[str]:
         rf"\setlength{{\LTcapwidth}}{{{_full_width(part)}}}",
         rf"\setlength{{\LTleft}}{{{margin}}}\setlength{{\LTright}}{{\LTleft}}",
         rf"\begin{{longtable}}{{{_specification(part.shapes, True)}}}",
+        _widest_row(part) + r" \kill",
         *([first + r"\\"] if first else []),
         *_head(part),
         r"\endfirsthead",
         *([later + r"\\"] if later else []),
         *_head(part),
         r"\endhead",
-        r"\bottomrule",
+        # Where there are panels, a page ends on the rule between two of them.
+        *([] if any(row.rule_above for row in grid.body) else [r"\bottomrule"]),
         r"\endfoot",
         r"\endlastfoot",
         *body,
@@ -197,6 +199,15 @@ def _longtable(part: Part, *, continued: bool) -> list[str]:
         *([] if first else [r"\addtocounter{table}{-1}"]),
         r"\endgroup",
     ]
+
+
+def _widest_row(part: Part) -> str:
+    """A row that is measured and not printed, so that the header lines up from the first run."""
+    widest = [
+        max(cells, key=lambda cell: width_of(cell.text), default=Cell())
+        for cells in part.grid.singles()
+    ]
+    return _row(part, Row("body", tuple(widest)))[0].removesuffix(r" \\")
 
 
 def _unbroken(panel: list[list[str]]) -> list[str]:
@@ -210,13 +221,20 @@ def _row(part: Part, row: Row, *, keep_with_next: bool = False) -> list[str]:
     # A rule would take a leading parenthesis for its trimming option.
     cells = "{}" + cells if cells.startswith(("(", "[", "*")) else cells
     lines = [r"\midrule"] * row.rule_above + [cells + (r" \\*" if keep_with_next else r" \\")]
-    rules = [
-        rf"\cmidrule({'l' if at + cell.span == part.grid.width else 'lr'})"
-        f"{{{at + 1}-{at + cell.span}}}"
-        for at, cell in part.grid.underlined(row)
-    ]
-    if rules:
-        lines.append(" ".join(rules) + r"\noalign{\nobreak}" * keep_with_next)
+    groups = dict(part.grid.underlined(row))
+    if groups and keep_with_next:
+        # A page may break after \cmidrule, so these rules are drawn as a row of their own.
+        rule = r"\kern.5em\leaders\hrule height\cmidrulewidth\hfill\kern.5em"
+        spans = [rf"\multispan{{{c.span}}}{rule if at in groups else ''}" for at, c in row.placed()]
+        lines.append(r"\noalign{\vskip\aboverulesep}" + "&".join(spans) + r"\cr")
+        lines.append(r"\noalign{\nobreak\vskip\belowrulesep}")
+    elif groups:
+        rules = [
+            rf"\cmidrule({'l' if at + cell.span == part.grid.width else 'lr'})"
+            f"{{{at + 1}-{at + cell.span}}}"
+            for at, cell in groups.items()
+        ]
+        lines.append(" ".join(rules))
     return lines
 
 

@@ -11,7 +11,7 @@ from econ.errors import OptionError, listing
 
 from . import latex, spreadsheet, text, web, word
 from .grid import Grid
-from .layout import as_index
+from .unrounded import as_index
 
 _LINES_IN_A_REPR = 80
 

@@ -66,6 +66,8 @@ def round_column(values: Sequence[float], name: str, digits: Sequence[int | None
     common = decimals_for(statistics.median_high(sizes)) if sizes else 0
     if common > 3 and max(sizes) >= 0.01:
         common = 3
+    if sizes and max(sizes) < 1e4:
+        common = max(common, 1)
     while common and all(math.isclose(round(size, common - 1), size) for size in sizes):
         common -= 1
 

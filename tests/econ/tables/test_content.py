@@ -148,8 +148,7 @@ def test_other_libraries_and_frames_mix(firms):
     assert numbers.loc[("x", "lower")].tolist()[:2] == pytest.approx(lower)
     assert numbers.loc[("x", "estimate"), "True"] == 1
     assert numbers.loc[("Intercept", "estimate")].notna().tolist() == [True, True, False]
-    dummies = smf.ols("y ~ x + C(firm)", firms.reset_index()).fit()
-    assert numbers.loc[("R²", ""), "FE"] == pytest.approx(dummies.rsquared)
+    assert numbers.loc[("R²", "")].tolist()[:2] == [ols.rsquared, within.rsquared]
     assert "(HC1)" in table.to_html()
     assert table.to_frame().loc["Firm effects", "FE"] == "Yes"
 

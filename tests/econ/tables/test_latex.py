@@ -126,3 +126,24 @@ def test_floats_and_long_tables_share_pages(compile_latex, seed):
         pieces.append("Some running text. " * random.integers(0, 90))
         pieces.append(econ.table(numbers(rows, 3), caption="Title", notes="Note.").to_latex())
     assert compile_latex("\n\n".join(pieces)).exists()
+
+
+def test_the_packages_own_results(compile_latex):
+    data = econ.datasets.load("ggdc-pwt")
+    columns = {"share": "share", "sector": "sector", "entity": "country", "time": "year"}
+    systems = {
+        name: econ.share_equations(data, factors=["capital", "labor"], estimator=name, **columns)
+        for name in ("fixed", "random", "between")
+    }
+    firms = econ.datasets.load("grunfeld")
+    fits = {
+        "OLS": econ.ols("inv ~ value", firms),
+        "FE": econ.fixed_effects("inv ~ value", firms, entity="firm", time="year", ar1=True),
+    }
+    tables = [
+        econ.table(fits, statistics=["effects", "rho", "nobs", "aic"]),
+        econ.table(econ.compare(fits)),
+        econ.table(systems, across=3, beneath="t", significance="bold", caption="Shares"),
+    ]
+    assert tables[0].to_frame().loc["value", "FE"] == f"{fits['FE'].params['value']:.3f}***"
+    compile_latex("\n".join(table.to_latex() for table in tables))

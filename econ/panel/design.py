@@ -45,6 +45,11 @@ def build(
     def encode(side: Side) -> dict[str, Floats | float]:
         return Encoder.learn(formula, side, variables, rows, fixed=fixed).columns(variables, rows)
 
+    # Checked before any transform, such as center(), spreads one bad value over every row.
+    for side in (formula.dependent, formula.regressors, formula.instruments):
+        for name in formula.variables(side) if side and side.plain is None else ():
+            if isinstance(raw := variables[name], np.ndarray):
+                require_finite(formula.display(name), raw[rows], sample.frame.index, rows)
     left = encode(formula.dependent)
     left.pop(INTERCEPT, None)
     code = formula.dependent.terms[0][0]

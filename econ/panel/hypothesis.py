@@ -20,6 +20,8 @@ class HypothesisTest:
     pvalue: float
     df: float | tuple[float, float] | None
     distribution: str
+    note: str = ""
+    """A caveat on this outcome, if there is one."""
 
     @classmethod
     def chi_squared(cls, name: str, null: str, statistic: float, df: int) -> "HypothesisTest":
@@ -47,7 +49,8 @@ class HypothesisTest:
 
     def __repr__(self) -> str:
         pvalue = "" if self.pvalue != self.pvalue else f", p = {self.pvalue:.4g}"
-        return f"{self.name}: {self._law} = {self.statistic:.4f}{pvalue} (null: {self.null})"
+        line = f"{self.name}: {self._law} = {self.statistic:.4f}{pvalue} (null: {self.null})"
+        return f"{line}. {self.note}" if self.note else line
 
     def _repr_html_(self) -> str:
         return f"<p>{html.escape(repr(self))}</p>"

@@ -257,8 +257,9 @@ def iv(
     """
     frame = as_frame(data)
     absorbs = Keys.resolve(frame, entity, time).entity or as_names(absorb)
+    spec = specification("fixed", "reml") if absorbs else specification("none")
     return _fit(
-        "Two-stage least squares", formula, frame, specification("fixed" if absorbs else "none"),
-        entity=entity, time=time, absorb=absorb, constraints=constraints, weights=weights, cov=cov,
-        time_step=time_step, needs={"entity": False}, instrumented=True,
+        "Two-stage least squares", formula, frame, spec, entity=entity, time=time, absorb=absorb,
+        constraints=constraints, weights=weights, cov=cov, time_step=time_step,
+        needs={"entity": False}, instrumented=True,
     )  # fmt: skip

@@ -55,7 +55,7 @@ class RegressionResult(PanelEstimates):
     def llf(self) -> float:
         """The log-likelihood of the method used, for the data as given. NaN with instruments."""
         fit = self._model.fit
-        if fit.spec.method != "reml":
+        if fit.spec.method != "reml" or fit.spec.n_instruments:
             return fit.estimate.llf
         with explained("The REML likelihood cannot be computed"):
             absorbed = 0.0 if fit.absorber is None else fit.absorber.log_determinant
@@ -194,7 +194,7 @@ class RegressionResult(PanelEstimates):
         for name in design.endogenous:
             columns = design.columns[[*chosen, names.index(name)]]
             own = Design(design.sample, columns, terms, name, optional=terms)
-            result = _finish(stage, fit_design(stage, own), self._choice)
+            result = finish(stage, fit_design(stage, own), self._choice)
             fitted = result._coefficients
             matrix = np.eye(len(fitted.terms))[fitted.terms.isin(design.excluded)]
             null = f"the excluded instruments do not move {name}"
@@ -251,10 +251,10 @@ class RegressionResult(PanelEstimates):
 
 
 def run(request: Request, choice: Choice) -> RegressionResult:
-    return _finish(request, fit_design(request, request.design()), choice)
+    return finish(request, fit_design(request, request.design()), choice)
 
 
-def _finish(request: Request, model: Model, choice: Choice) -> RegressionResult:
+def finish(request: Request, model: Model, choice: Choice) -> RegressionResult:
     fit, sample = model.fit, model.sample
     omitted = omitted_terms(model.terms, model.basis, fit.spec)
     omitted = {term: why for term, why in omitted.items() if term not in model.optional}

@@ -140,15 +140,16 @@ class PanelFit:
     def _transform_coefficients(self) -> tuple[Floats, Floats]:
         return self.rows.transform_coefficients(self.estimate.rho.value)
 
-    def entity_likelihoods(self) -> Floats:
-        """Each entity's term of the ML log-likelihood. The fit must be by maximum likelihood."""
-        layout = self.rows.layout
-        errors, moved = self.whiten(self.errors)
-        squares, variance = layout.sums(errors[0] ** 2), self.estimate.residual_variance
+    def log_densities(self) -> Floats:
+        """Each row's term of the ML log-likelihood, an entity's random effect on its first row."""
+        layout, variance = self.rows.layout, self.estimate.residual_variance
+        (errors,), moved = self.whiten(self.errors)
+        squares = errors**2
         if self.spec.closed_form:
-            variance = np.array([squares.sum() / layout.n_rows])
-            squares = squares / variance
-        deviance = layout.counts * np.log(2 * np.pi * variance) + squares
+            variance = np.array([squares.mean()])
+            squares /= variance
+        variance = np.broadcast_to(variance, layout.n_entities)
+        deviance = layout.spread(np.log(2 * np.pi * variance)) + squares
         if self.spec.random:
-            deviance += np.log(moved.sizes * self._totals(moved.sizes) / variance)
-        return moved.log_jacobians - deviance / 2
+            deviance[layout.starts] += np.log(moved.sizes * self._totals(moved.sizes) / variance)
+        return np.log(self._transform_coefficients[1]) - deviance / 2

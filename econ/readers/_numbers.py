@@ -3,6 +3,7 @@
 Arrow's kernels do the work, so the patterns are RE2's and a missing cell is null.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -84,3 +85,14 @@ def numerals(texts: Any) -> Numerals:
             texts = pc.replace_substring_regex(texts, pattern, replacement)
     readable = {mark: matches(texts, pattern) for mark, pattern in _SPELLINGS.items()}
     return Numerals(texts, readable, percent, flagged)
+
+
+def plain_numbers(cells: Sequence[str]) -> NDArray[np.float64] | None:
+    """A short cut for a column as programs write it; None if any cell needs a closer look."""
+    texts = pa.array(cells, pa.large_string())
+    if not matches(texts, r"^(-?(0|[1-9]\d{0,14})(\.\d+)?([eE][-+]?\d+)?)?$").all():
+        return None
+    if matches(texts, r"\.").any() and not matches(texts, r"\.(\d\d?$|\d{4})").any():
+        return None
+    numbers = pc.if_else(pc.equal(texts, ""), None, texts).cast(pa.float64())
+    return np.array(numbers.to_numpy(zero_copy_only=False), dtype=float)

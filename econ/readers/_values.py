@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 from econ.errors import DataError, DataWarning, listing, warn
 
 from ._dates import read_dates
-from ._numbers import Mask, Numerals, matches, numerals, present
+from ._numbers import Mask, Numerals, matches, numerals, plain_numbers, present
 from ._sheet import ERRORS, MISSING, Sheet, as_text
 
 # Among words, only what can be nobody's name is missing. "NA" is judged apart.
@@ -30,7 +30,7 @@ class RawColumn:
     """A column's cells, and the rows of the sheet that they come from."""
 
     name: str
-    cells: Sequence[Any]
+    position: int
     sheet: Sheet
     rows: Sequence[int]
     missing: Sequence[str]
@@ -42,6 +42,11 @@ class RawColumn:
     def example(self, mask: Mask) -> str:
         at = int(mask.argmax())
         return f"{as_text(self.cells[at])!r} on {self.sheet.place(self.rows[at])}"
+
+    @cached_property
+    def cells(self) -> list[Any]:
+        at, rows = self.position, map(self.sheet.rows.__getitem__, self.rows)
+        return [row[at] if at < len(row) else "" for row in rows]
 
     @cached_property
     def texts(self) -> Any:
@@ -93,6 +98,10 @@ class RawColumn:
 def typed(
     column: RawColumn, others: Sequence[RawColumn], decimal: str | None, day_first: bool | None
 ) -> "pd.Series[Any]":
+    if column.sheet.separator and decimal != "," and not column.missing:
+        values = plain_numbers(column.cells)
+        if values is not None:
+            return _integer_if_whole(values)
     given = present(column.written) | column.stored
     if not given.any():
         namibia = _PLACE.search(column.name) and matches(column.texts, "^NA$").all()
@@ -217,6 +226,10 @@ def _numbers(column: RawColumn, mark: str) -> "pd.Series[Any]":
         return pd.Series(found.texts.cast(pa.int64()).to_numpy().copy())
     values = found.values(mark)
     values[column.stored] = [column.cells[at] for at in np.flatnonzero(column.stored).tolist()]
+    return _integer_if_whole(values)
+
+
+def _integer_if_whole(values: Any) -> "pd.Series[Any]":
     whole = (np.abs(values) < 2**53).all() and (values == np.round(values)).all()
     return pd.Series(values.astype(np.int64) if whole else values)
 

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Callable, Iterable, Sequence
-from itertools import zip_longest
 from pathlib import Path
 from typing import Any, Literal
 
@@ -104,11 +103,8 @@ def read_table(
     from ._values import RawColumn, as_words, typed
 
     layout = find_layout(source, header, keep_total)
-    cells = list(zip_longest(*(source.rows[row] for row in layout.rows), fillvalue=""))
-    blank = [""] * len(layout.rows)
     raw = {
-        name: RawColumn(name, cells[at] if at < len(cells) else blank, source, layout.rows, marks)
-        for at, name in layout.names.items()
+        name: RawColumn(name, at, source, layout.rows, marks) for at, name in layout.names.items()
     }
     verbatim = set(_chosen(text, list(raw), file.name).values())
     others = [column for name, column in raw.items() if name not in verbatim]

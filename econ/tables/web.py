@@ -18,8 +18,7 @@ table.econ-table tbody{border-bottom:2px solid}
 table.econ-table tr.rule{border-top:1px solid}
 table.econ-table .left{text-align:left}
 table.econ-table .title{text-align:left;font-style:italic}
-table.econ-table .group{background:linear-gradient(currentColor,currentColor) bottom/90% 1px
-no-repeat}
+table.econ-table .group div{border-bottom:1px solid}
 table.econ-table .number{white-space:nowrap}
 table.econ-table .number>span{display:inline-block;box-sizing:content-box;text-align:right}
 table.econ-table .number i{display:inline-block;width:0;font-style:normal}
@@ -63,7 +62,8 @@ def to_html(grid: Grid) -> str:
             name = next((name for name, applies in classes.items() if applies), None)
             attributes = f' class="{name}"' if name else ""
             attributes += f' colspan="{cell.span}"' if cell.span > 1 else ""
-            cells.append(f"<{tag}{attributes}>{content(at, cell)}</{tag}>")
+            inner = f"<div>{content(at, cell)}</div>" if at in groups else content(at, cell)
+            cells.append(f"<{tag}{attributes}>{inner}</{tag}>")
         return ('<tr class="rule">' if row.rule_above else "<tr>") + "".join(cells) + "</tr>"
 
     anchor = f' id="{escape(grid.label)}"' if grid.label else ""

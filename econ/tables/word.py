@@ -39,7 +39,9 @@ def _add_table(document: Any, part: Part) -> None:
 
     grid = part.grid
     size = min(11.0, int(2 * _TEXT_WIDTH / (part.width(GAP) + GAP)) / 2)
-    widths = [size * (shape.width + GAP) for shape in part.shapes]
+    # Word breaks a number that overfills its cell, so spare width is kept for a wider typeface.
+    em = min(1.3 * size, _TEXT_WIDTH / (part.width(GAP) + GAP))
+    widths = [em * (shape.width + GAP) for shape in part.shapes]
     table = document.add_table(rows=len(grid.rows), cols=grid.width)
     table.autofit = False
     margins = _element("tblCellMar")
@@ -64,8 +66,8 @@ def _add_table(document: Any, part: Part) -> None:
             if len(borders):
                 slot._tc.get_or_add_tcPr().append(borders)
             before, after = part.shapes[at].places or (0, 0)
-            point = (part.shapes[at].width + DIGIT * (before - after)) / 2
-            _write(slot.paragraphs[0], row, cell, size, size * point)
+            point = (widths[at] + em * DIGIT * (before - after)) / 2 - 0.4 * size
+            _write(slot.paragraphs[0], row, cell, size, point)
 
 
 def _write(paragraph: Any, row: Row, cell: Cell, size: float, point: float) -> None:

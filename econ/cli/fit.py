@@ -13,7 +13,7 @@ import econ
 from econ.errors import EconError, OptionError
 
 _MODELS = {"fixed": "fixed_effects", "random": "random_effects", "between": "between", "ols": "ols"}
-_COVARIANCES = ("classical", "hc0", "hc1", "hc2", "hc3", "cluster", "cr0", "jackknife")
+_COVARIANCES = ("classical", "hc0", "hc1", "hc2", "hc3", "cluster", "cr0", "cr2", "jackknife")
 _READING = ("sheet", "header", "text", "missing", "encoding", "separator", "decimal", "keep_total")
 # Names that a formula can hold without calling them, and that are no columns.
 _BUILT_IN = {"Treatment", "Sum", "Poly", "Helmert", "Diff", "float", "int"}

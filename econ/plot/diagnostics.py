@@ -116,6 +116,8 @@ def residuals(result: Any, *, fig: Figure | None = None) -> Figure:
         errors, fitted = np.ravel(result.resids), np.ravel(result.fitted_values)
         if len(effects := np.ravel(getattr(result, "estimated_effects", []))) == len(fitted):
             fitted = fitted + np.nan_to_num(effects)
+    elif hasattr(result, "resid_response") and not hasattr(result, "resid"):
+        errors, fitted = np.asarray(result.resid_response), np.asarray(result.predict())
     elif hasattr(result, "resid") and hasattr(result, "fittedvalues"):
         errors, fitted = np.asarray(result.resid, float), np.asarray(result.fittedvalues, float)
     else:

@@ -5,11 +5,11 @@ import csv
 import io
 import re
 from collections import Counter
-from itertools import islice
+from itertools import islice, zip_longest
 
 from econ.errors import DataWarning, FileError, OptionError, warn
 
-from ._sheet import Sheet, is_number
+from ._sheet import YEAR, Cells, Sheet, filled, is_number, is_word
 
 _MARKED = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -35,15 +35,17 @@ def read_delimited(data: bytes, name: str, encoding: str | None, separator: str 
     if text.startswith("```"):
         text = re.sub(r"(?m)^```\w*", "", text)
     separator = separator or _separator(text[:200_000])
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
-    rows: list[list[str]] = []
+    lines = io.StringIO(text, newline="").readlines()
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    rows: list[Cells] = []
     numbers, line = [], 1
     try:
         for cells in reader:
             if reader.line_num > line and _swallows_rows(cells, rows, separator):
                 raise csv.Error
             if "".join(cells).strip():
-                rows.append(cells)
+                # The garbage collector stops visiting a tuple of strings, but never a list.
+                rows.append(tuple(cells))
                 numbers.append(line)
             line = reader.line_num + 1
     except csv.Error:
@@ -51,10 +53,47 @@ def read_delimited(data: bytes, name: str, encoding: str | None, separator: str 
             f"{name}: a quotation mark on line {line} is not closed, so the lines after it fall "
             "into one cell. Close it or remove it."
         ) from None
+    if rows and separator in ",;":
+        _rejoin_sentences(rows, [lines[number - 1] for number in numbers], separator)
     return Sheet(name, rows, numbers, separator)
 
 
-def _swallows_rows(cells: list[str], above: list[list[str]], separator: str) -> bool:
+def _rejoin_sentences(rows: list[Cells], lines: list[str], separator: str) -> None:
+    """A title or note typed without quotes has a space after each comma, as the data have not."""
+
+    def is_prose(at: int) -> bool:
+        line = lines[at].rstrip().rstrip(separator)
+        return '"' not in line and line.count(separator) == line.count(separator + " ")
+
+    def figures(cells: Cells) -> int:
+        return sum(is_number(cell) and not YEAR.fullmatch(cell) for cell in cells)
+
+    top = next((at for at in range(len(rows)) if not is_prose(at)), None)
+    if top is None:
+        return
+    bottom = next(at for at in reversed(range(len(rows))) if not is_prose(at))
+    data = rows[bottom]
+    # The names themselves may be typed with spaces, and so may a row that was added by hand.
+    titled = top < bottom and not figures(rows[top]) and figures(data) > 0
+    notes = [
+        at
+        for at in range(bottom + 1, len(rows))
+        if len(rows[at]) != len(data)
+        or figures(rows[at]) < figures(data)
+        or not (lines[at].strip()[0].isalnum() or is_number(rows[at][0]))
+    ]
+    for at in [*range(top if titled else 0), *notes]:
+        if len(filled(rows[at])) > 1 and (at < top or _has_sentence(rows[at], data)):
+            rows[at] = (lines[at].strip(),)
+
+
+def _has_sentence(cells: Cells, data: Cells) -> bool:
+    """Whether words stand where the data have numbers."""
+    pairs = zip_longest(cells, data, fillvalue="0")
+    return len(cells) < len(data) or any(is_word(a) and is_number(b) for a, b in pairs)
+
+
+def _swallows_rows(cells: list[str], above: list[Cells], separator: str) -> bool:
     width = len(above[-1]) if above else 0
     lines = [line for cell in cells for line in cell.splitlines()[1:]]
     whole = [line.split(separator) for line in lines if line.count(separator) >= width - 1 > 0]

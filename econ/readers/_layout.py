@@ -9,7 +9,7 @@ from itertools import accumulate, pairwise
 
 from econ.errors import DataError, DataWarning, OptionError, listing, warn
 
-from ._sheet import Cells, Sheet, as_text, filled, is_number, is_word
+from ._sheet import YEAR, Cells, Sheet, as_text, filled, is_number, is_word
 
 _SAMPLE, _DEEPEST_HEADER = 300, 60  # rows
 _CITATION = re.compile(
@@ -21,7 +21,6 @@ _FOOTNOTE = re.compile(
     r"|.*:|(\S+ ){4}|.* \S+ \S+\.$"
 )  # a sentence
 _TOTAL = re.compile(r"((grand )?totals?|sum|summe|gesamt|insgesamt):?", re.IGNORECASE)
-_YEAR = re.compile(r"(1[6-9]|2[01])\d\d")
 
 
 @dataclass(frozen=True)
@@ -147,7 +146,7 @@ def _are_periods(rows: Sequence[Cells], numeric: set[int]) -> bool:
 
     def years(row: Cells) -> list[bool]:
         cells = (_cell(row, at) for at in numeric)
-        return [bool(_YEAR.fullmatch(as_text(c))) for c in cells if is_number(c)]
+        return [bool(YEAR.fullmatch(as_text(c))) for c in cells if is_number(c)]
 
     if not any(is_number(_cell(rows[0], at)) for at in numeric):
         return any(not isinstance(_cell(rows[0], at), str) for at in numeric)
@@ -212,7 +211,9 @@ def _footer(sheet: Sheet, start: int, width: int, numeric: set[int]) -> int:
         cells = sheet.rows[at]
         places = filled(cells)
         first = as_text(cells[places[0]])
-        if _CITATION.match(first) and (len(cells) != width or len(places) < max(2, width)):
+        cited = _CITATION.match(first) and (len(cells) != width or len(places) < max(2, width))
+        marked = len(first) == 1 and len(places) == 2 < width
+        if cited or (marked and places[1] in numeric and is_word(cells[places[1]])):
             end = at
             continue
         if any(is_number(_cell(cells, n)) for n in numeric) or (width == 1 and not numeric):

@@ -1,16 +1,19 @@
 """What a text file and a worksheet have in common, before anything is known of their layout."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 # A cell is text, or in a workbook also a number, a date or a truth value. "" is empty.
-Cells = list[Any]
+Cells = Sequence[Any]
 
 _MARKS = r"na|n/a|n\.a\.?|n\.d\.?|nan|null|none|<na>|nat|missing|\.[a-z]|:( ?[a-z])?|\((d|na|x|s)\)"
 _SIGNS = r"\.+|…|[-–—−]+|\*+|#+|\?"
 ERRORS = r"#(n/a|nv|div/0!|value!|ref!|name\?|num!|null!|wert!)"
 MISSING = rf"(?i)^({_MARKS}|{_SIGNS}|{ERRORS})?$"
+
+YEAR = re.compile(r"(1[6-9]|2[01])\d\d")
 
 _MISSING = re.compile(MISSING)
 _NUMBER = re.compile(r"[-+−(]?[$€£¥]?[.,]?\d[\d.,'’\s]*(e[-+]?\d+)?\s?[%$€£)-]?", re.IGNORECASE)

@@ -99,9 +99,9 @@ def typed(
     column: RawColumn, others: Sequence[RawColumn], decimal: str | None, day_first: bool | None
 ) -> "pd.Series[Any]":
     if column.sheet.separator and decimal != "," and not column.missing:
-        values = plain_numbers(column.cells)
-        if values is not None:
-            return _integer_if_whole(values)
+        plain = plain_numbers(column.cells)
+        if plain is not None:
+            return _integer_if_whole(plain)
     given = present(column.written) | column.stored
     if not given.any():
         namibia = _PLACE.search(column.name) and matches(column.texts, "^NA$").all()
@@ -135,22 +135,29 @@ def _distinct(texts: Any) -> tuple[Any, list[str]]:
 
 
 def as_words(column: RawColumn, *, verbatim: bool = False) -> "pd.Series[Any]":
-    """Text. NA is a name among two-letter codes, and elsewhere is R's mark for missing."""
     absent = matches(column.texts, "^$" if verbatim else _MISSING_TEXT)
     unknown = matches(column.texts, "^NA$")
-    if unknown.any() and not verbatim:
-        rest = present(column.texts) & ~absent & ~unknown
-        paired = (matches(column.texts, "^[A-Z]{2}$") & rest).any()
-        regions = re.search("region|continent", column.name, re.IGNORECASE)
-        if (
-            rest.any()
-            and not paired
-            and not (regions and matches(column.texts, "^[A-Z]{3,5}$").any())
-        ):
-            absent = absent | unknown
+    if unknown.any() and not verbatim and not _is_namibia(column, present(column.texts) & ~absent):
+        absent = absent | unknown
     codes, distinct = _distinct(pc.if_else(pa.array(absent), None, column.texts))
     names = [unicodedata.normalize("NFC", text) for text in distinct]
     return pd.Series(np.array([*names, np.nan], dtype=object)[codes]).infer_objects()
+
+
+def _is_namibia(column: RawColumn, given: Mask) -> bool:
+    """NA is a name among two-letter codes, may be one among places, and else is R's blank."""
+    rest = given & ~matches(column.texts, "^NA$")
+    if not rest.any() or (rest & matches(column.texts, "^[A-Z]{2}$")).any():
+        return True
+    lettered = matches(column.texts, r"^[A-Z][A-Z\d]{0,4}$")
+    if not lettered[rest].all() and not (_PLACE.search(column.name) and column.words[rest].all()):
+        return False
+    warn(
+        f"{column.where} has {column.example(given & ~rest)}, which was kept as a name. "
+        f"Set missing=['NA'] if it is a missing value, or text=[{column.name!r}] if a name.",
+        DataWarning,
+    )
+    return True
 
 
 def _variety(column: RawColumn, mask: Mask) -> int:

@@ -8,7 +8,7 @@ from typing import Any
 
 from econ.errors import FileError, OptionError, SizeError, listing, nearest
 
-from ._sheet import Cells, Sheet, filled, is_number
+from ._sheet import Sheet, filled, is_number
 
 _MOST_UNPACKED = 1_000_000_000  # bytes
 _MOST_CELLS = 50_000_000
@@ -49,7 +49,7 @@ def _check_archive(data: bytes, name: str) -> bool:
         return "xl/workbook.xml" in archive.namelist()
 
 
-def _cells(source: Any, name: str, most: int | None = None) -> list[Cells]:
+def _cells(source: Any, name: str, most: int | None = None) -> list[list[Any]]:
     if source.end is None:
         return []
     if (source.end[0] + 1) * (source.end[1] + 1) > _MOST_CELLS:
@@ -57,7 +57,7 @@ def _cells(source: Any, name: str, most: int | None = None) -> list[Cells]:
             f"Sheet {source.name!r} of {name} spans more than the limit of {_MOST_CELLS:,} cells. "
             "Delete stray cells far from the table."
         )
-    rows: list[Cells] = source.to_python(skip_empty_area=False, nrows=most)
+    rows: list[list[Any]] = source.to_python(skip_empty_area=False, nrows=most)
     return rows
 
 
@@ -90,7 +90,7 @@ def _data_sheet(book: Any, name: str) -> str:
     return tables[0]
 
 
-def _restore_zeros(data: bytes, title: str, rows: list[Cells]) -> None:
+def _restore_zeros(data: bytes, title: str, rows: list[list[Any]]) -> None:
     """A code that Excel stores as 11 and shows, by the format 000, as 011."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         styles = archive.read("xl/styles.xml") if "xl/styles.xml" in archive.namelist() else b""

@@ -42,6 +42,10 @@ def read(tmp_path):
         ("land,1990,1991\nChad,1,2.5", {"land": ["Chad"], "1990": [1], "1991": [2.5]}),
         (",11,21\n11,1,2\n21,3,4", {"column_1": [11, 21], "11": [1, 3], "21": [2, 4]}),
         ("Title,GDP\nUnit,USD\n\nyear,gdp\n1990,1\n1991,2", {"year": [1990, 1991], "gdp": [1, 2]}),
+        ("Output, 2020\nyear,y\n1990,2.5\nSource: Ministry, 2020", {"year": [1990], "y": [2.5]}),
+        ("A, b, c\nf,t,y\nA,1,2.5\nIn tons, at cost, rounded", {"f": ["A"], "t": [1], "y": [2.5]}),
+        ("f, y\nA,1.5\nB,2\nC, 3", {"f": ["A", "B", "C"], "y": [1.5, 2, 3]}),
+        ("f,t,y\nA,1,2\nA,2,3\n1,Provisional", {"f": ["A", "A"], "t": [1, 2], "y": [2, 3]}),
         ("a,b\nx,y\nz,w", {"a": ["x", "z"], "b": ["y", "w"]}),
         (
             ",Food,,Cars,\nland,k,l,k,l\nChad,1,2,3,4",
@@ -101,6 +105,7 @@ def test_a_file_with_no_header_does_not_lose_its_first_row(read):
         ("a,x,y\n,-,-\nb,1,2\nc,3,4", "units", [1, 3]),
         ("a,x\nb,1.5*\nc,2 p\nd,3[1]\ne,4²\nf,: c", "footnote marks", [1.5, 2, 3, 4, None]),
         ("x\n" + "Chad\n" * 4 + "chad\n", "two labels", ["Chad"] * 4 + ["chad"]),
+        ("x,y\nUSA,1\nNA,2", r"missing=\['NA'\]", ["USA", "NA"]),
         ("a,y,x\nb,1,2\nc,3,4\nd,5", "fewer fields", [2, 4, None]),
         ("x,y\n1,1\n2,1\n3,1\n4O,1", "read as text", ["1", "2", "3", "4O"]),
         ("x,y\nWałbrzych,1".encode("cp1250"), "encoding=", ["Wa³brzych"]),

@@ -1,8 +1,14 @@
 # The public API. econ/__init__.py reads this file: keep to one name, and one line, for each import.
+from . import accounts as accounts
 from . import datasets as datasets
 from . import errors as errors
 from . import plot as plot
+from . import productivity as productivity
 from . import readers as readers
+from . import replication as replication
+from .accounts.balancing import balance as balance
+from .accounts.indexes import chain_index as chain_index
+from .demand.ces import ces_demand as ces_demand
 from .errors import EconError as EconError
 from .errors import EconWarning as EconWarning
 from .input_output.comparison import EffectComparison as EffectComparison

@@ -1,0 +1,186 @@
+"""Wide, long and multi-indexed data as one matrix, with a column for each label, and back."""
+
+from collections.abc import Callable, Collection, Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from econ._memory import require_memory
+from econ.errors import DataError, OptionError, listing, nearest
+from econ.estimators.arrays import Floats
+
+from ._inputs import Index, Labelled, as_frame, as_labelled, labels, positions, refuse_cells
+
+
+@dataclass(frozen=True)
+class Unfolded:
+    """`values` has a row for each of `keys`, the labels in the other dimensions (None if there are
+    none), and is NaN where nothing is known. `refold` gives a like matrix the caller's shape."""
+
+    values: Floats
+    labels: Index
+    keys: "Index | None"
+    refold: Callable[[Floats, Sequence[Hashable]], Any]
+
+    def select(self, wanted: Sequence[Hashable]) -> Floats:
+        found = self.labels.get_indexer(labels(wanted))
+        return np.where(found >= 0, self.values[:, found], np.nan)
+
+    def at(self, rows: Any) -> str:
+        """A phrase that places the marked rows."""
+        return "" if self.keys is None else f" at {listing(self.keys[rows], 3)}"
+
+    def rows_like(self, other: "Unfolded", what: str, name: str) -> Any:
+        """Our row for each of the other's. A single row without keys serves them all."""
+        if self.keys is None:
+            return np.zeros(len(other.values), dtype=int)
+        if other.keys is None:
+            raise DataError(f"{what} has more dimensions than {name}. Select one row of it.")
+        keys, wanted = self.keys, other.keys
+        if None not in keys.names and set(keys.names) <= set(wanted.names):
+            if isinstance(wanted, pd.MultiIndex):
+                wanted = wanted.droplevel([n for n in wanted.names if n not in keys.names])
+            if isinstance(wanted, pd.MultiIndex):
+                wanted = wanted.reorder_levels(keys.names)
+        found = keys.to_flat_index().get_indexer(wanted.to_flat_index())
+        if (found < 0).any():
+            positions(keys, wanted, what, name)
+        return found
+
+
+def unfold(
+    data: object,
+    known: Collection[Hashable],
+    dimension: Hashable,
+    value: Hashable,
+    what: str = "the data",
+) -> Unfolded:
+    """`dimension` is "index", "columns", or the name of a level or of a long table's column. If it
+    is None, it is the one place that holds `known` labels."""
+    given = as_labelled(data, what)
+    if dimension is None:
+        dimension = _place(given, known, what)
+    if isinstance(given, pd.Series):
+        name = given.name
+        inner = _from_rows(as_frame(given, what), dimension, what, series=True)
+        return _then(inner, lambda frame: frame.iloc[:, 0].rename(name))
+    if dimension in given.columns.to_flat_index():
+        return _from_long(given, dimension, value, what)
+    if dimension == "columns" or dimension in given.columns.names:
+        level = "index" if dimension == "columns" else dimension
+        return _then(_from_rows(as_frame(given, what).T, level, what), lambda frame: frame.T)
+    return _from_rows(as_frame(given, what), dimension, what)
+
+
+def _then(inner: Unfolded, finish: Callable[[Any], Any]) -> Unfolded:
+    return Unfolded(inner.values, inner.labels, inner.keys, lambda *new: finish(inner.refold(*new)))
+
+
+def _place(data: Labelled, known: Collection[Hashable], what: str) -> Hashable:
+    places: dict[Hashable, Any] = {}
+    for side, axis in zip(("index", "columns"), data.axes, strict=False):
+        places[side] = axis.to_flat_index()
+        if isinstance(axis, pd.MultiIndex):
+            places |= {name: axis.unique(name) for name in axis.names if name is not None}
+    if isinstance(data, pd.DataFrame):
+        places |= {name: c.unique() for name, c in data.items() if c.dtype.kind != "f"}
+    wanted = set(known)
+    found = [name for name, held in places.items() if not wanted.isdisjoint(held)]
+    if len(found) > 1 and "index" in found and isinstance(data.index, pd.RangeIndex):
+        found.remove("index")
+    if len(found) == 1:
+        return found[0]
+    if found:
+        raise OptionError(
+            f"The labels appear in {listing(found)} of {what}. Choose one with dimension=."
+        )
+    raise DataError(
+        f"None of the labels {listing(known)} is in {what}. Check their spelling and type: "
+        "the number 15 is not the text '15'."
+    )
+
+
+def _from_long(frame: pd.DataFrame, dimension: Hashable, value: Hashable, what: str) -> Unfolded:
+    if value not in frame.columns:
+        raise DataError(
+            f"There is no column {value!r} in {what}. Name the one that holds the numbers with "
+            f"value=. {nearest(value, frame.columns)}"
+        )
+    order = list(frame.columns)
+    if named := [name for name in frame.index.names if name is not None and name not in order]:
+        frame = frame.reset_index(named)
+    keys = [name for name in frame.columns if name != value]
+    for name in keys:
+        if frame[name].dtype.kind == "f" and (frame[name].dropna() % 1 != 0).any():
+            raise DataError(
+                f"Column {name!r} of {what} holds numbers, but every column except {value!r} is "
+                "read as a dimension. Drop it, or make the dimensions the index."
+            )
+    inner = _from_rows(as_frame(frame.set_index(keys)[value], what), dimension, what, series=True)
+
+    def finish(result: pd.DataFrame) -> pd.DataFrame:
+        long = result.iloc[:, 0].rename(value).reset_index()
+        return (long.set_index(named) if named else long)[order]
+
+    return _then(inner, finish)
+
+
+def _from_rows(
+    frame: pd.DataFrame, level: Hashable, what: str, *, series: bool = False
+) -> Unfolded:
+    index, columns = frame.index, frame.columns
+    refuse_cells(frame, np.isinf(frame.to_numpy()), f"A number is infinite in {what}", "Mend it.")
+    if level != "index" and level not in index.names:
+        choices = [n for n in (*index.names, *columns.names) if n is not None]
+        raise OptionError(
+            f"There is no dimension {level!r} in {what}. "
+            + nearest(level, [*choices, "index", *([] if series else ["columns", *columns])])
+        )
+    if not isinstance(index, pd.MultiIndex) or level not in index.names:
+
+        def restore(values: Floats, new: Sequence[Hashable]) -> pd.DataFrame:
+            return pd.DataFrame(values.T, labels(new, index.name), columns)
+
+        return Unfolded(frame.to_numpy().T, labels(index), None if series else columns, restore)
+
+    place = index.names.index(level)
+    held, names = index.get_level_values(place).factorize(use_na_sentinel=False)
+    others = index.droplevel(place)
+    groups, _ = others.factorize(use_na_sentinel=False)
+    keys = others[np.unique(groups, return_index=True)[1]]
+    require_memory(
+        4.0 * len(keys) * len(columns) * len(names), what, "Work on a part of it at a time."
+    )
+    cube = np.full((len(keys), len(columns), len(names)), np.nan)
+    cube[groups, :, held] = frame.to_numpy()
+
+    def refold(values: Floats, new: Sequence[Hashable]) -> pd.DataFrame:
+        rows = values.reshape(len(keys), len(columns), -1).transpose(0, 2, 1)
+        levels = [keys.get_level_values(n).repeat(len(new)) for n in range(keys.nlevels)]
+        levels.insert(place, labels(new)[np.tile(np.arange(len(new)), len(keys))])
+        whole = pd.MultiIndex.from_arrays(levels, names=index.names)
+        return pd.DataFrame(rows.reshape(-1, len(columns)), whole, columns).dropna(how="all")
+
+    return Unfolded(
+        cube.reshape(-1, len(names)),
+        labels(names),
+        keys if series else _cross(keys, columns),
+        refold,
+    )
+
+
+def _cross(outer: Index, inner: Index) -> Index:
+    tiled = inner[np.tile(np.arange(len(inner)), len(outer))]
+    sides = (outer.repeat(len(inner)), tiled)
+    return pd.MultiIndex.from_arrays(
+        [side.get_level_values(n) for side in sides for n in range(side.nlevels)]
+    )
+
+
+def require_known(found: Index, known: Collection[Hashable], owner: str, remedy: str) -> None:
+    if strangers := [label for label in found if label not in known]:
+        raise DataError(
+            f"{listing(strangers)} is not in {owner}. {nearest(strangers[0], known)} {remedy}"
+        )

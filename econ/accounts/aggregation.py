@@ -1,0 +1,122 @@
+"""Sums up a hierarchy, and the check that published totals equal their parts."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any, Literal, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from econ.errors import DataWarning, choose, listing, warn
+from econ.estimators.arrays import Floats
+
+from ._inputs import Labelled, labels, number
+from ._shapes import Unfolded, require_known, unfold
+from .hierarchy import Hierarchy, require_hierarchy
+
+Data = TypeVar("Data", pd.DataFrame, "pd.Series[Any]")
+Tree = Hierarchy | Mapping[Any, Iterable[Hashable]]
+
+
+def aggregate(
+    data: Data,
+    hierarchy: Tree,
+    *,
+    dimension: Hashable = None,
+    value: Hashable = "value",
+    published: Literal["keep", "replace"] = "keep",
+    missing: Literal["unknown", "zero"] = "unknown",
+) -> Data:
+    """The data with every total of the hierarchy, in the shape that they came in.
+
+    A total is the sum of its own parts, so a subtotal in the data is never counted twice. One that
+    is in the data is kept, unless `published="replace"` and all of its parts are known. If a part
+    is missing its total is unknown, with a warning, unless `missing="zero"`.
+
+    The data may be a Series, a wide table, or a long one with its numbers in the column `value`.
+    `dimension` ("index", "columns", a level or a column) is needed only if the labels could be in
+    more than one place.
+
+    >>> import econ, pandas as pd
+    >>> tree = {"All": ["Goods", "Services"], "Goods": ["Food", "Cars"]}
+    >>> spending = pd.Series({"Food": 1, "Cars": 2, "Goods": 3, "Services": 4})
+    >>> float(econ.accounts.aggregate(spending, tree)["All"])
+    7.0
+    """
+    choose("published", published, ("keep", "replace"))
+    choose("missing", missing, ("unknown", "zero"))
+    tree = require_hierarchy(hierarchy)
+    table = unfold_on(data, tree, dimension, value)
+    filled, _ = add_up(table, tree, keep=published == "keep", zero=missing == "zero")
+    known = dict(zip(tree, ~np.isnan(filled.T), strict=True))
+    for total in reversed(tree.labels):
+        parts = tree.children(total)
+        if parts and (lost := ~known[total] & np.any([known[p] for p in parts], axis=0)).any():
+            lacking = [part for part in parts if not known[part][lost].all()]
+            warn(
+                f"{listing([total])} is unknown{table.at(lost)}, because {listing(lacking)} is "
+                'missing; other totals may be too. Give missing="zero" if missing parts are zero.',
+                DataWarning,
+            )
+            break
+    result: Data = table.refold(filled, tree.labels)
+    return result
+
+
+def check_totals(
+    data: Labelled,
+    hierarchy: Tree,
+    *,
+    dimension: Hashable = None,
+    value: Hashable = "value",
+    tolerance: float = 0.0,
+    missing: Literal["unknown", "zero"] = "unknown",
+) -> pd.DataFrame:
+    """The totals in the data that differ from the sum of their parts by more than `tolerance`.
+
+    `tolerance` is in the data's units. The result has the columns "total", "parts" and
+    "difference", and is empty if all is well. A total with a missing part cannot be checked,
+    unless `missing="zero"`.
+
+    >>> import econ, pandas as pd
+    >>> spending = pd.Series({"Food": 1, "Cars": 2, "Goods": 4})
+    >>> econ.accounts.check_totals(spending, {"Goods": ["Food", "Cars"]})["difference"].to_dict()
+    {'Goods': 1.0}
+    """
+    number("tolerance", tolerance)
+    choose("missing", missing, ("unknown", "zero"))
+    tree = require_hierarchy(hierarchy)
+    table = unfold_on(data, tree, dimension, value)
+    filled, sums = add_up(table, tree, keep=True, zero=missing == "zero")
+    rounding = 1e-12 * np.nan_to_num(np.abs(filled)).max(axis=1, keepdims=True)
+    rows, columns = np.nonzero(np.abs(filled - sums) > tolerance + rounding)
+    name = "label" if dimension in (None, "index", "columns") else dimension
+    index = labels(tree, name)[columns]
+    if (keys := table.keys) is not None:
+        others = [keys.get_level_values(n)[rows] for n in range(keys.nlevels)]
+        index = pd.MultiIndex.from_arrays([*others, index])
+    total, parts = filled[rows, columns], sums[rows, columns]
+    return pd.DataFrame({"total": total, "parts": parts, "difference": total - parts}, index)
+
+
+def unfold_on(
+    data: object, tree: Hierarchy, dimension: Hashable, value: Hashable, what: str = "the data"
+) -> Unfolded:
+    table = unfold(data, tree, dimension, value, what)
+    require_known(table.labels, tree, "the hierarchy", f"Add it there, or drop it from {what}.")
+    return table
+
+
+def add_up(table: Unfolded, tree: Hierarchy, *, keep: bool, zero: bool) -> tuple[Floats, Floats]:
+    """Each label's figure and the sum of its parts, in the hierarchy's order."""
+    place = {label: n for n, label in enumerate(tree)}
+    filled = table.select(tree.labels)
+    sums = np.full_like(filled, np.nan)
+    for label in reversed(tree.labels):
+        if not (parts := [place[part] for part in tree.children(label)]):
+            continue
+        held, n = filled[:, parts], place[label]
+        unknown = np.isnan(held).all(axis=1) if zero else np.isnan(held).any(axis=1)
+        sums[:, n] = np.where(unknown, np.nan, np.nansum(held, axis=1))
+        first, second = (filled[:, n], sums[:, n]) if keep else (sums[:, n], filled[:, n])
+        filled[:, n] = np.where(np.isnan(first), second, first)
+    return filled, sums

@@ -1,0 +1,228 @@
+"""How the labels of two classifications map onto each other."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from econ._memory import require_memory
+from econ.errors import DataError, DataWarning, choose, listing, nearest, warn
+from econ.estimators.arrays import Floats
+
+from ._inputs import Labelled, as_frame, complete, labels, require_unique
+from ._shapes import Unfolded, require_known, unfold
+from .aggregation import Data
+from .hierarchy import members
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+Link = tuple[Hashable, Hashable, float | None]
+
+
+class Concordance:
+    """Links from the labels of a source classification to those of a target, with their weights.
+
+    Give a mapping from each source to its target, to a list of targets, or to a mapping of targets
+    to weights; or a source × target table of weights. Weights that are amounts, such as a year's
+    output on both bases, serve in both directions.
+
+    >>> import econ, pandas as pd
+    >>> links = econ.accounts.Concordance({"a": {"x": 3, "y": 1}, "b": {"y": 2}})
+    >>> links.convert(pd.Series({"a": 8, "b": 2})).to_dict()
+    {'x': 6.0, 'y': 4.0}
+    """
+
+    def __init__(self, links: "Mapping[Any, Any] | pd.Series[Any] | pd.DataFrame") -> None:
+        found: list[Link] = []
+        if isinstance(links, pd.DataFrame):
+            table = complete(as_frame(links, "the weights"), "the weights")
+            values = table.to_numpy()
+            if len(idle := table.index[~values.any(axis=1)]):
+                raise DataError(f"{listing(idle)} has no weight on any target. Drop or link it.")
+            for j, i in np.argwhere(values.T):
+                found.append((table.index[i], table.columns[j], values[i, j]))
+        elif isinstance(links, Mapping | pd.Series):
+            for source, held in links.items():
+                if not (targets := members(source, held)):
+                    raise DataError(f"{listing([source])} has no target. Drop or link it.")
+                weights = held if isinstance(held, Mapping) else {}
+                found.extend((source, target, weights.get(target)) for target in targets)
+        else:
+            raise DataError("A concordance is a mapping from sources to targets, or a DataFrame.")
+        self._set(found)
+
+    @classmethod
+    def from_groups(cls, groups: Mapping[Any, Iterable[Hashable]]) -> "Concordance":
+        """From each target's list of sources.
+
+        >>> import econ
+        >>> econ.accounts.Concordance.from_groups({"Food": [15, 16], "Printing": [22]}).sources
+        (15, 16, 22)
+        """
+        return cls(groups).reversed()
+
+    @classmethod
+    def from_frame(
+        cls,
+        frame: pd.DataFrame,
+        *,
+        source: Hashable = "source",
+        target: Hashable = "target",
+        weight: Hashable = None,
+    ) -> "Concordance":
+        """From a table with a row for each link. `weight` names a column, if there is one."""
+        for name in (source, target) if weight is None else (source, target, weight):
+            if name not in frame.columns:
+                raise DataError(f"There is no column {name!r}. {nearest(name, frame.columns)}")
+        weights = [None] * len(frame) if weight is None else frame[weight].tolist()
+        return cls._of(zip(frame[source].tolist(), frame[target].tolist(), weights, strict=True))
+
+    @classmethod
+    def _of(cls, links: Iterable[Link]) -> "Concordance":
+        made = object.__new__(cls)
+        made._set(list(links))
+        return made
+
+    def _set(self, links: list[Link]) -> None:
+        if not links:
+            raise DataError("A concordance needs at least one link.")
+        for source, target, weight in links:
+            members(source, [target])
+            if weight is not None and not (
+                isinstance(weight, int | float | np.number) and 0 <= float(weight) < np.inf
+            ):
+                raise DataError(
+                    f"The link {listing([(source, target)])} has the weight {weight!r}. "
+                    "Give a number that is zero or more."
+                )
+        require_unique(labels(link[:2] for link in links), "the links")
+        self._links = tuple((s, t, None if w is None else float(w)) for s, t, w in links)
+
+    @property
+    def sources(self) -> tuple[Hashable, ...]:
+        return tuple(dict.fromkeys(link[0] for link in self._links))
+
+    @property
+    def targets(self) -> tuple[Hashable, ...]:
+        return tuple(dict.fromkeys(link[1] for link in self._links))
+
+    @property
+    def weights(self) -> pd.DataFrame:
+        """Source × target. A link that was given no weight shows 1."""
+        rows, columns = labels(self.sources), labels(self.targets)
+        require_memory(len(rows) * len(columns), "The table of weights", "Use to_frame().")
+        return pd.DataFrame(self._matrix().toarray(), rows, columns)
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each link: "source", "target" and "weight" (NaN if none was given)."""
+        frame = pd.DataFrame(self._links, columns=["source", "target", "weight"])
+        return frame.astype({"weight": float})
+
+    def reversed(self) -> "Concordance":
+        """The same links and weights, from the targets to the sources."""
+        return self._of((target, source, weight) for source, target, weight in self._links)
+
+    def convert(
+        self,
+        data: Data,
+        *,
+        dimension: Hashable = None,
+        value: Hashable = "value",
+        pattern: "Labelled | None" = None,
+        unmapped: Literal["refuse", "drop"] = "refuse",
+        missing: Literal["unknown", "zero"] = "unknown",
+    ) -> Data:
+        """Move amounts from the sources to the targets, keeping their sum and the data's shape.
+
+        A source with several targets is split by its weights or, if `pattern` gives the targets'
+        sizes, by those. With neither it is split evenly, with a warning. A label that is no source
+        is refused, unless `unmapped="drop"`. A target is NaN where one of its sources is missing,
+        unless `missing="zero"`. `dimension` and `value` are as in `aggregate`.
+        """
+        choose("unmapped", unmapped, ("refuse", "drop"))
+        choose("missing", missing, ("unknown", "zero"))
+        sources = self.sources
+        table = unfold(data, sources, dimension, value)
+        if unmapped == "refuse":
+            remedy = 'Link it, or give unmapped="drop".'
+            require_known(table.labels, dict.fromkeys(sources), "the concordance", remedy)
+        if missing == "unknown" and (absent := [s for s in sources if s not in table.labels]):
+            raise DataError(
+                f"The source {listing(absent)} is not in the data. Supply it, or give "
+                'missing="zero" if it is zero.'
+            )
+        amounts = table.select(sources)
+        amounts = np.nan_to_num(amounts) if missing == "zero" else amounts
+        rows, columns = self._codes()
+        split = np.bincount(rows)[rows] > 1
+        if pattern is None:
+            weights = self._split_weights(rows, split)[None, :]
+        else:
+            sizes = unfold(pattern, self.targets, dimension, value, "the pattern")
+            found = sizes.rows_like(table, "the pattern", "the data")
+            weights = sizes.select(self.targets)[found][:, columns]
+        shares = self._shares(np.where(split, weights, 1.0), amounts, table)
+        moved = np.where(shares == 0, 0.0, amounts[:, rows] * shares)
+        result: Data = table.refold(_sum_by(moved, columns), self.targets)
+        return result
+
+    def _split_weights(self, rows: Any, split: Any) -> Floats:
+        weights = np.array([link[2] for link in self._links], dtype=float)
+        bare = np.isnan(weights) & split
+        names = labels(self.sources)
+        if len(mixed := np.intersect1d(rows[bare], rows[~bare])):
+            raise DataError(
+                f"Only some links of {listing(names[mixed])} have weights. Weight all or none."
+            )
+        if bare.any():
+            warn(
+                f"{listing(names[np.unique(rows[bare])])} is split evenly, for want of weights. "
+                "Give weights or a pattern, or use Concordance.balanced.",
+                DataWarning,
+            )
+        return np.nan_to_num(weights, nan=1.0)
+
+    def _shares(self, weights: Floats, amounts: Floats, table: Unfolded) -> Floats:
+        rows, _ = self._codes()
+        totals = _sum_by(np.where(weights < 0, np.nan, weights), rows)
+        if (stuck := ~(totals > 0) & (np.abs(amounts) > 0)).any():
+            raise DataError(
+                f"{listing(labels(self.sources)[stuck.any(axis=0)])} cannot be split"
+                f"{table.at(stuck.any(axis=1))}: its weights are missing, negative or all zero. "
+                "Give each of its targets a weight."
+            )
+        usable = (totals > 0)[:, rows]
+        return np.divide(weights, totals[:, rows], out=np.ones(usable.shape), where=usable)
+
+    def _codes(self) -> tuple[Any, Any]:
+        places = [{label: n for n, label in enumerate(s)} for s in (self.sources, self.targets)]
+        rows, columns = (np.array([places[n][link[n]] for link in self._links]) for n in (0, 1))
+        return rows, columns
+
+    def _matrix(self) -> "csr_array[np.float64]":
+        from scipy.sparse import csr_array
+
+        weights = np.array([1.0 if link[2] is None else link[2] for link in self._links])
+        return csr_array((weights, self._codes()))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Concordance) and set(self._links) == set(other._links)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._links))
+
+    def __repr__(self) -> str:
+        sides = f"{len(self.sources)} sources, {len(self.targets)} targets"
+        return f"<Concordance: {sides}, {len(self._links)} links>"
+
+    def _repr_html_(self) -> str:
+        return self.to_frame().to_html(index=False, na_rep="", max_rows=60)
+
+
+def _sum_by(values: Floats, groups: Any) -> Floats:
+    """Add up the columns of each group."""
+    order = np.argsort(groups, kind="stable")
+    starts = np.flatnonzero(np.diff(groups[order], prepend=-1))
+    return np.add.reduceat(values[:, order], starts, axis=1)

@@ -1,0 +1,171 @@
+"""How the labels of one dimension add up to their totals."""
+
+import html
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from typing import Any
+
+import pandas as pd
+
+from econ.errors import DataError, listing, nearest
+
+from ._inputs import labels as _index
+
+
+class Hierarchy:
+    """A tree of labels, or several trees, given as each total's parts.
+
+    A label has at most one parent, so nothing is counted twice. Labels keep their type and order.
+
+    >>> import econ
+    >>> tree = econ.accounts.Hierarchy({"All": ["Goods", "Services"], "Goods": ["Food", "Cars"]})
+    >>> tree.leaves(), tree.parent("Food")
+    (('Food', 'Cars', 'Services'), 'Goods')
+    """
+
+    def __init__(self, parts: Mapping[Any, Iterable[Hashable]]) -> None:
+        if not isinstance(parts, Mapping) or not parts:
+            raise DataError("A hierarchy is a mapping from each total to a list of its parts.")
+        children = {total: members(total, held) for total, held in parts.items()}
+        parents: dict[Hashable, Hashable] = {}
+        for total, held in children.items():
+            for part in held:
+                if part in parents:
+                    raise DataError(
+                        f"{listing([part])} is a part of {listing([parents[part]])} and again of "
+                        f"{listing([total])}, so it would be counted twice. Give each line its own "
+                        "label, or use a second hierarchy."
+                    )
+                parents[part] = total
+        self._roots = tuple(total for total in children if total not in parents)
+        self._children, self._parents = children, parents
+        self._depths: dict[Hashable, int] = {}
+        for label in self._walk(self._roots):
+            self._depths[label] = self._depths[parents[label]] + 1 if label in parents else 0
+        if circle := [label for label in children if label not in self._depths]:
+            raise DataError(
+                f"The totals {listing(circle)} are parts of themselves, or of such a total. "
+                "Remove a link from the circle."
+            )
+
+    @classmethod
+    def from_parents(cls, parents: "Mapping[Any, Any] | pd.Series[Any]") -> "Hierarchy":
+        """From each label's parent, which is None or NaN at the top."""
+        parts: dict[Hashable, list[Hashable]] = {}
+        for label, parent in parents.items():
+            if _is_missing(parent):
+                parts.setdefault(label, [])
+            else:
+                parts.setdefault(parent, []).append(label)
+        return cls(parts)
+
+    @classmethod
+    def from_levels(cls, labels: Iterable[Hashable], levels: Iterable[float]) -> "Hierarchy":
+        """From an indented table: a line's parent is the last line above it with a lower level.
+
+        >>> import econ
+        >>> econ.accounts.Hierarchy.from_levels(["All", "Goods", "Food"], [0, 2, 4]).parent("Food")
+        'Goods'
+        """
+        names, depths = list(labels), list(levels)
+        if len(names) != len(depths):
+            raise DataError(f"There are {len(names)} labels and {len(depths)} levels. Match them.")
+        parts: dict[Hashable, list[Hashable]] = {}
+        above: list[tuple[float, Hashable]] = []
+        for label, level in zip(names, depths, strict=True):
+            if label in parts:
+                raise DataError(f"{listing([label])} is repeated. Give each line its own label.")
+            while above and above[-1][0] >= level:
+                above.pop()
+            if above:
+                parts[above[-1][1]].append(label)
+            parts[label] = []
+            above.append((level, label))
+        return cls(parts)
+
+    @property
+    def labels(self) -> tuple[Hashable, ...]:
+        """Every label, each total before its parts."""
+        return tuple(self._depths)
+
+    @property
+    def roots(self) -> tuple[Hashable, ...]:
+        """The labels that are part of nothing."""
+        return self._roots
+
+    def parent(self, label: Hashable) -> Hashable:
+        """The total that a label is a part of; None for a root."""
+        return self._parents.get(self._known(label))
+
+    def children(self, label: Hashable) -> tuple[Hashable, ...]:
+        """A total's own parts."""
+        return self._children.get(self._known(label), ())
+
+    def leaves(self, label: Hashable = None) -> tuple[Hashable, ...]:
+        """The finest parts of a label, or of the whole hierarchy."""
+        tops = self._roots if label is None else (self._known(label),)
+        return tuple(found for found in self._walk(tops) if not self._children.get(found))
+
+    def subtree(self, label: Hashable) -> "Hierarchy":
+        """The hierarchy of one total alone."""
+        return Hierarchy({found: self.children(found) for found in self._walk([label])})
+
+    def to_frame(self) -> pd.DataFrame:
+        """Each label's parent and depth."""
+        parents = pd.Series([self._parents.get(label) for label in self], dtype=object)
+        frame = pd.DataFrame({"parent": parents, "depth": list(self._depths.values())})
+        return frame.set_axis(_index(self, "label"))
+
+    def _walk(self, tops: Iterable[Hashable]) -> Iterator[Hashable]:
+        waiting = list(tops)[::-1]
+        while waiting:
+            yield (label := waiting.pop())
+            waiting.extend(self._children.get(label, ())[::-1])
+
+    def _known(self, label: Hashable) -> Hashable:
+        if label not in self._depths:
+            raise DataError(f"{listing([label])} is not in the hierarchy. {nearest(label, self)}")
+        return label
+
+    def __iter__(self) -> Iterator[Hashable]:
+        return iter(self._depths)
+
+    def __len__(self) -> int:
+        return len(self._depths)
+
+    def __contains__(self, label: object) -> bool:
+        return label in self._depths
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Hierarchy) and [*self._depths.items()] == [*other._depths.items()]
+
+    def __hash__(self) -> int:
+        return hash(tuple(self._depths.items()))
+
+    def __repr__(self) -> str:
+        counts = f"{len(self)} labels, {len(self.leaves())} leaves"
+        return f"<Hierarchy of {listing(self._roots, 3)}: {counts}>"
+
+    def _repr_html_(self) -> str:
+        lines = ["  " * depth + str(label) for label, depth in self._depths.items()]
+        shown = lines if len(lines) <= 100 else [*lines[:100], f"… {len(lines) - 100:,} more"]
+        return "<pre>" + html.escape("\n".join(shown)) + "</pre>"
+
+
+def members(owner: Hashable, held: Any) -> tuple[Hashable, ...]:
+    """A list of labels, or one label by itself."""
+    found = tuple(held) if pd.api.types.is_list_like(held) else (held,)
+    for label in (owner, *found):
+        if not pd.api.types.is_hashable(label) or _is_missing(label):
+            raise DataError(
+                f"{label!r}, in the entry for {listing([owner])}, cannot be a label. "
+                "Use text or a number."
+            )
+    return found
+
+
+def _is_missing(label: Any) -> bool:
+    return bool(pd.api.types.is_scalar(label) and pd.isna(label))
+
+
+def require_hierarchy(hierarchy: "Hierarchy | Mapping[Any, Iterable[Hashable]]") -> Hierarchy:
+    return hierarchy if isinstance(hierarchy, Hierarchy) else Hierarchy(hierarchy)

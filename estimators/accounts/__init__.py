@@ -1,0 +1,1 @@
+"""Index numbers and the balancing of tables."""

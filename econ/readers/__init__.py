@@ -1,1 +1,46 @@
-"""Readers: files as people and agencies save them in, labelled data out."""
+"""Readers: files as people and agencies save them in, labelled data out.
+
+Each name is imported at first use, so that one reader does not pay for the others.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from .bea_lists import read_bea_concordance, read_pce_bridge
+    from .bea_matrix import BeaMatrix, read_bea_matrix
+    from .bea_series import list_bea_tables, read_bea_table
+    from .bea_table import BeaTable
+    from .bls import read_bls_occupations
+
+__all__ = [
+    "BeaMatrix",
+    "BeaTable",
+    "list_bea_tables",
+    "read_bea_concordance",
+    "read_bea_matrix",
+    "read_bea_table",
+    "read_bls_occupations",
+    "read_pce_bridge",
+]
+
+_HOMES = {
+    "BeaMatrix": "bea_matrix",
+    "BeaTable": "bea_table",
+    "list_bea_tables": "bea_series",
+    "read_bea_concordance": "bea_lists",
+    "read_bea_matrix": "bea_matrix",
+    "read_bea_table": "bea_series",
+    "read_bls_occupations": "bls",
+    "read_pce_bridge": "bea_lists",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f".{_HOMES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -166,12 +166,12 @@ def _from_rows(
     return Unfolded(
         cube.reshape(-1, len(names)),
         labels(names),
-        keys if series else _cross(keys, columns),
+        keys if series else cross(keys, columns),
         refold,
     )
 
 
-def _cross(outer: Index, inner: Index) -> Index:
+def cross(outer: Index, inner: Index) -> Index:
     tiled = inner[np.tile(np.arange(len(inner)), len(outer))]
     sides = (outer.repeat(len(inner)), tiled)
     return pd.MultiIndex.from_arrays(

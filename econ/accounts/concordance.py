@@ -10,9 +10,11 @@ from econ._memory import require_memory
 from econ.errors import DataError, DataWarning, choose, listing, nearest, warn
 from econ.estimators.arrays import Floats
 
-from ._inputs import Labelled, as_frame, complete, labels, require_unique
+from ._inputs import Labelled, aligned_series, as_frame, complete, labels, require_unique
 from ._shapes import Unfolded, require_known, unfold
 from .aggregation import Data
+from .balancing import balance
+from .controls import Margin
 from .hierarchy import members
 
 if TYPE_CHECKING:
@@ -123,6 +125,70 @@ class Concordance:
     def reversed(self) -> "Concordance":
         """The same links and weights, from the targets to the sources."""
         return self._of((target, source, weight) for source, target, weight in self._links)
+
+    def balanced(
+        self,
+        source_totals: Any,
+        target_totals: Any,
+        *,
+        method: Literal["ras", "least-squares", "log"] = "ras",
+        rescale: bool = False,
+    ) -> "Concordance":
+        """The same links, weighted by amounts that add up to one period's figures on both bases.
+
+        Converting either set of totals then gives the other. The present weights, or equal ones,
+        are the starting point of `econ.balance`. Totals that differ by rounding need either
+        `rescale=True`, which scales the targets to the sources within each group of linked labels,
+        or a `Margin` with an error and a method other than RAS.
+
+        >>> import econ
+        >>> links = econ.accounts.Concordance({"a": ["x", "y"], "b": "y"})
+        >>> links.balanced({"a": 4, "b": 2}, {"x": 3, "y": 3}).weights.round(6).loc["a"].tolist()
+        [3.0, 1.0]
+        """
+        from scipy.sparse import block_array
+        from scipy.sparse.csgraph import connected_components
+
+        sides = labels(self.sources, "source"), labels(self.targets, "target")
+        given = [t if isinstance(t, Margin) else Margin(t) for t in (source_totals, target_totals)]
+        totals = [
+            aligned_series(margin.totals, side, f"the {side.name} totals", "the concordance")
+            for margin, side in zip(given, sides, strict=True)
+        ]
+        for amounts, side in zip(totals, sides, strict=True):
+            if (amounts < 0).any():
+                raise DataError(
+                    f"The total of {listing(side[amounts < 0])} is negative; no weight can be. "
+                    "Balance on a variable that is not, such as output."
+                )
+        matrix = self._matrix()
+        _, groups = connected_components(block_array([[None, matrix > 0], [matrix.T > 0, None]]))
+        left, right = np.split(groups, [len(sides[0])])
+        sums = [
+            np.bincount(g, t, groups.max() + 1) for g, t in zip((left, right), totals, strict=True)
+        ]
+        exact = not any(np.any(pd.Series(margin.error).to_numpy()) for margin in given)
+        if rescale:
+            ratio = np.divide(*sums, out=np.ones(len(sums[0])), where=sums[1] > 0)
+            totals[1] = totals[1] * ratio[right]
+        elif exact and len(odd := np.flatnonzero(~np.isclose(*sums, rtol=1e-10, atol=0))):
+            raise DataError(
+                f"The source {listing(sides[0][left == odd[0]])} comes to {sums[0][odd[0]]:,.12g}, "
+                f"and its target {listing(sides[1][right == odd[0]])} to {sums[1][odd[0]]:,.12g}. "
+                "Add a missing link or, if this is rounding, give rescale=True or Margin errors."
+            )
+        rows, columns = self._codes()
+        weights = np.array([1.0 if link[2] is None else link[2] for link in self._links])
+        whole = np.bincount(rows, weights)[rows]
+        prior = totals[0][rows] * weights / np.where(whole > 0, whole, 1)
+        cells = pd.Series(prior, pd.MultiIndex.from_arrays([sides[0][rows], sides[1][columns]]))
+        controls = {
+            str(side.name): Margin(pd.Series(amounts, side), error=margin.error)
+            for side, amounts, margin in zip(sides, totals, given, strict=True)
+        }
+        found = balance(cells, method=method, controls=controls).table.to_numpy()
+        found = np.where(np.abs(found) < 1e-14 * prior, 0.0, found)
+        return self._of((s, t, w) for (s, t, _), w in zip(self._links, found, strict=True))
 
     def convert(
         self,

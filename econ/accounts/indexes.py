@@ -265,8 +265,8 @@ def _growth(basket: _Basket, method: str, of: str) -> index_numbers.Growth:
     totals = np.sum([links.before, links.after, links.ahead, links.behind], axis=2)
     if (bad := (totals <= 0).any(axis=0)).any():
         raise DataError(
-            f"The total value is not positive in the link to {listing(basket.prices.index[1:][bad])}"
-            f" (items {listing(basket.prices.columns, 3)}), so it has no index. Shorten the span, "
+            f"The total value of {listing(basket.prices.columns, 3)} is not positive in the link "
+            f"to {listing(basket.prices.index[1:][bad])}, so it has no index. Shorten the span, "
             "or add the items to a larger total."
         )
     return formula(links)

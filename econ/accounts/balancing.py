@@ -1,0 +1,184 @@
+"""Adjust a table until it meets its controls. The methods are in docs/balancing.md."""
+
+from collections.abc import Mapping
+from typing import Any, Literal
+
+import numpy as np
+
+from econ.errors import ConvergenceWarning, DataWarning, OptionError, choose, warn
+from econ.estimators.accounts.ras import Scaled, ras, starved_rows
+from econ.estimators.arrays import Bools, Floats
+
+from . import _problem
+from ._inputs import cells as name_cells
+from ._inputs import number
+from .balanced import SOLVERS, BalancedTable
+from .controls import Block, Cells
+
+# Sweeps are cheap, but crawl when cells must nearly vanish. Newton's method then takes over.
+_SWEEPS = 300
+_LARGEST_FOR_NEWTON = 1_000_000
+
+
+def balance(
+    matrix: Any,
+    rows: Any = None,
+    columns: Any = None,
+    method: Literal["ras", "least-squares", "log"] = "ras",
+    *,
+    controls: Mapping[str, Any] | None = None,
+    errors: Any = None,
+    relative_errors: Any = None,
+    fixed: Any = None,
+    rescale_to: str | None = None,
+    tolerance: float = 1e-10,
+    max_iterations: int = 2000,
+) -> BalancedTable:
+    """The table nearest to `matrix` that meets the controls.
+
+    `matrix` is a DataFrame, or a Series with an index level for each dimension. `rows` and
+    `columns` are totals, matched by label. `controls` names further ones: a Series of totals by
+    some dimensions, a `Margin` (totals with errors) or a `Constraint` (any linear equation).
+
+    "ras" scales, and keeps each cell's sign. "least-squares" and "log" weigh each adjustment by the
+    cell's standard error: `errors` in the table's units, or `relative_errors` as fractions (by
+    default 1). `fixed` lists or marks cells that keep their figures. Exact margins whose sums
+    differ are refused, unless `rescale_to` names the one whose sum is right. A control is met when
+    its gap is within `tolerance` of the size of its cells.
+
+    >>> import econ, pandas as pd
+    >>> prior = pd.DataFrame([[1, 1], [1, 1]], index=["farms", "mines"], columns=["tools", "sheds"])
+    >>> econ.balance(prior, rows={"farms": 6, "mines": 2}, columns={"tools": 4, "sheds": 4}).table
+           tools  sheds
+    farms    3.0    3.0
+    mines    1.0    1.0
+    """
+    solve = SOLVERS[choose("method", method, list(SOLVERS))]
+    limits: dict[str, Any] = {
+        "tolerance": number("tolerance", tolerance, least=1e-14, most=0.1),
+        "max_iterations": int(number("max_iterations", max_iterations, least=1, most=1e9)),
+    }
+    cells = Cells(matrix)
+    blocks = [cells.block(*control) for control in _named(rows, columns, controls).items()]
+    stated = errors is not None or relative_errors is not None
+    if method == "ras" and (
+        stated or any(np.isfinite(b.errors[b.errors > 0]).any() for b in blocks)
+    ):
+        raise OptionError(
+            'RAS knows no errors, of cells or of controls. Use method="log" or "least-squares".'
+        )
+    blocks = _problem.agreeing(blocks, rescale_to, tolerance)
+    held = None if fixed is None else cells.marked(fixed)
+
+    def result(
+        values: Floats, met: bool, steps: int, objective: float, system: Any
+    ) -> BalancedTable:
+        table = cells.like_given(values)
+        return BalancedTable(
+            table, met, method, steps, objective, _blocks=blocks, _system=system, _limits=limits
+        )
+
+    swept = None
+    two_way = [block.name for block in blocks] == ["rows", "columns"] and not cells.is_series
+    if method == "ras" and two_way and _problem.binding(blocks).all():
+        swept = _sweep(cells, blocks, held, **limits)
+        if swept.converged:
+            return result(swept.table, True, swept.iterations, np.nan, None)
+
+    spread = _errors(cells, errors, relative_errors, held, moves_zeros=method == "least-squares")
+    system = _problem.assemble(cells, blocks, spread)
+    _problem.check_lines(system, blocks, method, tolerance)
+    done = 0 if swept is None else swept.iterations
+    if swept is None:
+        found = solve(system, **limits)
+    else:
+        _check_reach(cells, blocks, held, swept, tolerance)
+        left = max_iterations - done if len(system.prior) <= _LARGEST_FOR_NEWTON else 0
+        found = solve(system, tolerance=tolerance, max_iterations=left)
+    values = cells.values.copy()
+    values[spread > 0] = found.cells
+    if not found.converged:
+        _problem.explain(system, blocks, found, method, tolerance)
+        values = values if swept is None else swept.table
+        misses = system.misses(values[spread > 0], found.slack)
+        worst = _problem.named(blocks, misses == misses.max())
+        warn(
+            f"Balancing stopped short of its solution. The largest gap is {misses.max():.2g} of "
+            f"the total, in {worst}. Raise max_iterations, or check that the zero cells allow the "
+            "totals.",
+            ConvergenceWarning,
+        )
+    elif (turned := values < -1e-9 * cells.values).any() and cells.values.min() >= 0:
+        warn(
+            f"Least squares made {name_cells(cells.frame, turned)} negative. If no cell can be, "
+            'use method="ras" or "log".',
+            DataWarning,
+        )
+    steps = done + found.iterations
+    return result(values, found.converged, steps, found.objective, system if stated else None)
+
+
+def _named(rows: Any, columns: Any, controls: Any) -> dict[str, Any]:
+    if controls is not None and not isinstance(controls, Mapping):
+        raise OptionError('controls maps a name to each control: {"by year": totals}.')
+    sides = {"rows": rows, "columns": columns}
+    if taken := [name for name in sides if name in (controls or {})]:
+        raise OptionError(f"The name {taken[0]!r} is kept for the argument {taken[0]}=. Use that.")
+    named = {name: given for name, given in sides.items() if given is not None} | dict(
+        controls or {}
+    )
+    if not named:
+        raise OptionError("There is nothing to balance to. Give rows=, columns= or controls=.")
+    return named
+
+
+def _errors(
+    cells: Cells, absolute: Any, relative: Any, held: Bools | None, *, moves_zeros: bool
+) -> Floats:
+    """Each cell's standard error in the table's units: zero if it cannot move."""
+    if absolute is not None and relative is not None:
+        raise OptionError("Give errors= or relative_errors=, not both.")
+    if absolute is None:
+        shares = 1.0 if relative is None else cells.each(relative, "relative_errors")
+        spread = np.abs(cells.values) * shares
+    else:
+        spread = cells.each(absolute, "errors") * (moves_zeros | (cells.values != 0))
+    return spread if held is None else spread * ~held
+
+
+def _free_part(
+    cells: Cells, blocks: list[Block], held: Bools | None
+) -> tuple[Floats, Floats, Floats]:
+    rows, columns = blocks[0].targets, blocks[1].targets
+    if held is None:
+        return cells.values, rows, columns
+    kept = cells.values * held
+    return cells.values - kept, rows - kept.sum(axis=1), columns - kept.sum(axis=0)
+
+
+def _sweep(
+    cells: Cells, blocks: list[Block], held: Bools | None, *, tolerance: float, max_iterations: int
+) -> Scaled:
+    most = (
+        max_iterations if cells.values.size > _LARGEST_FOR_NEWTON else min(max_iterations, _SWEEPS)
+    )
+    swept = ras(*_free_part(cells, blocks, held), tolerance=tolerance, max_iterations=most)
+    if held is not None:
+        swept.table[held] = cells.values[held]
+    return swept
+
+
+def _check_reach(
+    cells: Cells, blocks: list[Block], held: Bools | None, swept: Scaled, tolerance: float
+) -> None:
+    prior, rows, columns = _free_part(cells, blocks, held)
+    if prior.min() >= 0 and (
+        proof := starved_rows(prior, rows, columns, swept.row_factors, max(tolerance, 1e-9))
+    ):
+        these, those = proof
+        _problem.refuse_starved(
+            list(blocks[0].labels[these]),
+            list(blocks[1].labels[those]),
+            rows[these].sum(),
+            columns[those].sum(),
+        )

@@ -1,0 +1,217 @@
+"""Split totals by a pattern, and see how much the pattern matters."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from econ._memory import require_memory
+from econ.errors import DataError, DataWarning, OptionError, listing, warn
+from econ.estimators.arrays import Floats
+
+from ._inputs import (
+    Labelled,
+    aligned_series,
+    as_frame,
+    as_labelled,
+    in_time_order,
+    labels,
+    number,
+)
+from ._shapes import Unfolded, unfold
+from ._summary import Summary
+from .aggregation import Data, Tree, unfold_on
+from .hierarchy import Hierarchy, require_hierarchy
+from .indexes import chain_index, rebase
+
+
+def disaggregate(
+    totals: "Labelled | float",
+    pattern: Labelled,
+    hierarchy: Tree | None = None,
+    *,
+    dimension: Hashable = None,
+    value: Hashable = "value",
+) -> Any:
+    """Split each total among its finest parts, in proportion to their figures in `pattern`.
+
+    With a hierarchy, `totals` may hold figures at any of its levels: a known part is kept, and only
+    the rest of its total is split, so a single unknown part needs no pattern. The result has the
+    shape of `totals`, with the leaves for labels. A pattern may lack dimensions of the totals, and
+    then serves for all their labels. `dimension` and `value` are as in `aggregate`.
+
+    With no hierarchy there is one total: a number, or a Series over the rows of a wide pattern.
+
+    >>> import econ, pandas as pd
+    >>> hours = pd.Series({"Goods": 90.0})
+    >>> workers = pd.Series({"Food": 1, "Cars": 2})
+    >>> econ.accounts.disaggregate(hours, workers, {"Goods": ["Food", "Cars"]}).to_dict()
+    {'Food': 30.0, 'Cars': 60.0}
+    """
+    if hierarchy is None:
+        return _one_total(totals, as_labelled(pattern, "The pattern"))
+    tree = require_hierarchy(hierarchy)
+    known = unfold_on(totals, tree, dimension, value, "the totals")
+    given = as_labelled(pattern, "The pattern")
+    plain = isinstance(given, pd.Series) and given.index.nlevels == 1
+    guide = unfold_on(given, tree, "index" if plain else dimension, value, "the pattern")
+    sizes = guide.select(tree.labels)[guide.rows_like(known, "the pattern", "the totals")]
+    return known.refold(_split(known, sizes, tree), tree.leaves())
+
+
+def _one_total(totals: object, pattern: Labelled) -> Labelled:
+    single = isinstance(totals, int | float | np.number)
+    if isinstance(pattern, pd.Series) and not single:
+        periods = as_frame(totals, "the totals").index
+        pattern = pd.DataFrame([pattern] * len(periods), periods)
+    guide = unfold(pattern, (), "index" if isinstance(pattern, pd.Series) else "columns", None)
+    if guide.keys is None or single:
+        amounts = np.full(len(guide.values), number("totals", totals, least=-np.inf))
+    else:
+        amounts = aligned_series(totals, guide.keys, "the totals", "the pattern")
+    whole = "the total"
+    known = Unfolded(amounts[:, None], labels([whole]), guide.keys, guide.refold)
+    tree = Hierarchy({whole: guide.labels})
+    result: Labelled = guide.refold(_split(known, guide.select(tree.labels), tree), tree.leaves())
+    return result
+
+
+def _split(known: Unfolded, sizes: Floats, tree: Hierarchy) -> Floats:
+    given = dict(zip(tree, known.select(tree.labels).T, strict=True))
+    size = dict(zip(tree, sizes.T, strict=True))
+    # Under each label: the figures already known, and the count and pattern of the open leaves.
+    below: dict[Hashable, Floats] = {}
+    passed: dict[Hashable, Floats] = {}
+    nothing = np.zeros(len(sizes))
+    for label in reversed(tree.labels):
+        parts = tree.children(label)
+        leaf = np.array([nothing, nothing + 1, size[label], np.abs(size[label])])
+        below[label] = np.sum([passed[part] for part in parts], axis=0) if parts else leaf
+        closed = np.array([given[label], nothing, nothing, nothing])
+        passed[label] = np.where(np.isnan(given[label]), below[label], closed)
+    # What each label hands down: the amount to share, and the count and pattern to share it by.
+    handed: dict[Hashable, Floats] = {None: np.full((3, len(sizes)), np.nan)}
+    clashes = []
+    for label in tree:
+        claimed, count, weight, gross = below[label]
+        rest, stated = given[label] - claimed, ~np.isnan(given[label])
+        matters = np.abs(rest) > 1e-12 * np.abs(given[label])
+        if (bad := matters & (count > 1) & ~(np.abs(weight) > 1e-12 * gross)).any():
+            lacking = [leaf for leaf in tree.leaves(label) if np.isnan(size[leaf][bad]).any()]
+            cause = f"lacks {listing(lacking)}" if lacking else "of its parts sums to zero"
+            raise DataError(
+                f"{listing([label])} cannot be split{known.at(bad)}: the pattern {cause}. Give "
+                "each of its finest parts a figure; equal figures split it evenly."
+            )
+        if (matters & ((count == 0) | ((rest < 0) & (given[label] >= 0)))).any():
+            clashes.append(label)
+        own = np.array([np.where(matters, rest, 0.0), count, weight])
+        handed[label] = np.where(stated, own, handed[tree.parent(label)])
+    if clashes:
+        warn(
+            f"The known parts of {listing(clashes)} exceed it, or are all known and do not add up "
+            "to it. They are kept; check_totals shows the gaps, and econ.balance closes them.",
+            DataWarning,
+        )
+    leaves = []
+    for leaf in tree.leaves():
+        rest, count, weight = handed[leaf]
+        shared = (count > 1) & (rest != 0)
+        leaves.append(rest * np.divide(size[leaf], weight, out=np.ones_like(rest), where=shared))
+    return np.column_stack(leaves)
+
+
+def disaggregate_index(
+    total: "pd.Series[Any]", pattern: pd.DataFrame, *, values: pd.DataFrame, base: object = None
+) -> pd.DataFrame:
+    """Indexes for the parts of a Fisher index `total`, whose Fisher aggregate is that total.
+
+    `pattern` holds trial indexes and `values` the parts' values, each time × part. In each link the
+    pattern's changes are scaled once to meet the total as a Laspeyres index and once as a Paasche,
+    and the geometric mean is taken. It serves for prices and for quantities alike. The result is 1
+    in the first period, or in `base`.
+
+    >>> import econ, pandas as pd
+    >>> flat = pd.DataFrame({"Food": [1, 1], "Cars": [1, 1]})
+    >>> econ.accounts.disaggregate_index(pd.Series([100, 110]), flat, values=flat).round(6)
+       Food  Cars
+    0   1.0   1.0
+    1   1.1   1.1
+    """
+    trial = in_time_order(as_frame(pattern, "the pattern"), "the pattern")
+    level = aligned_series(total, trial.index, "the total", "the pattern")
+    if (level <= 0).any():
+        raise DataError(
+            f"The total is not positive in {listing(trial.index[level <= 0])}. Mend it."
+        )
+    scaled = trial.mul(level / chain_index(trial, values=values)["price"], axis=0)
+    return rebase(scaled, trial.index[0] if base is None else base)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sensitivity(Summary):
+    """An estimate, and its standard deviation and central interval over noisy patterns."""
+
+    estimate: Any
+    standard_error: Any
+    lower: Any
+    upper: Any
+    noise: float
+    draws: int
+
+    def to_frame(self) -> pd.DataFrame:
+        names = ("estimate", "standard_error", "lower", "upper")
+        return pd.concat({name: getattr(self, name) for name in names}, axis=1)
+
+    def _heading(self) -> str:
+        return f"Sensitivity to noise of {self.noise:g} in the pattern, {self.draws} draws"
+
+
+def sensitivity(
+    operation: Callable[[Data], Labelled],
+    pattern: Data,
+    *,
+    noise: float = 0.1,
+    draws: int = 200,
+    alpha: float = 0.05,
+    seed: int = 0,
+) -> Sensitivity:
+    """Repeat `operation(pattern)` with each figure of the pattern multiplied by random noise.
+
+    The noise is independent and log-normal, with a median of 1 and the standard deviation `noise`
+    in logs. The operation may be a disaggregation, a balancing or a whole calculation.
+
+    >>> import econ, pandas as pd
+    >>> workers = pd.Series({"Food": 1.0, "Cars": 1.0})
+    >>> found = econ.accounts.sensitivity(lambda p: econ.accounts.disaggregate(100, p), workers)
+    >>> bool(3 < found.standard_error["Food"] < 4)
+    True
+    """
+    number("noise", noise, most=10)
+    number("alpha", alpha, most=1)
+    draws = int(number("draws", draws, least=2, most=1e9))
+    if not isinstance(pattern, pd.DataFrame | pd.Series):
+        raise OptionError("The pattern must be a DataFrame or a Series.")
+    sizes = as_frame(pattern, "the pattern")
+    estimate = operation(pattern.copy())
+    shape = as_frame(estimate, "the operation's result")
+    require_memory(2.0 * draws * shape.size, "The draws", "Ask for fewer.")
+    random = np.random.default_rng(seed)
+    found = np.empty((draws, *shape.shape))
+    for draw in found:
+        noisy = _like(pattern, sizes.to_numpy() * random.lognormal(0, noise, sizes.shape))
+        outcome = as_frame(operation(noisy), "the operation's result")
+        draw[:] = outcome.reindex(index=shape.index, columns=shape.columns).to_numpy()
+    lower, upper = np.quantile(found, [alpha / 2, 1 - alpha / 2], axis=0)
+    spread = found.std(axis=0, ddof=1)
+    return Sensitivity(
+        estimate, *(_like(estimate, part) for part in (spread, lower, upper)), noise, draws
+    )
+
+
+def _like(model: Labelled, values: Floats) -> Any:
+    if isinstance(model, pd.Series):
+        return pd.Series(values[:, 0], model.index, name=model.name)
+    return pd.DataFrame(values, model.index, model.columns)

@@ -76,7 +76,7 @@ def share_equations(
         trend = False
         options.setdefault("weights", "periods")
     if trend is True:
-        made[TREND] = _trend(frame, keys)
+        made[TREND] = trend_of(frame, keys)
     if clash := (made.keys() & {share, sector, time, *keys.entity}) | ({TREND} & set(names)):
         raise OptionError(f"The name {listing(clash)} has two roles here. Rename that column.")
 
@@ -106,7 +106,7 @@ def share_equations(
     outcomes = Repeat("Sectors")(task, len(parts))
     _warn_by_sector(list(sectors), [heard for _, heard in outcomes])
     results = {name: result for name, (result, _) in zip(sectors, outcomes, strict=True)}
-    return ShareSystem(results, names, sector, quadratic)
+    return ShareSystem(results, sector, names)
 
 
 def _check_factors(names: tuple[str, ...], homogeneity: bool, quadratic: bool) -> None:
@@ -135,7 +135,7 @@ def logarithm(frame: pd.DataFrame, name: str) -> Floats:
     return np.log(levels)
 
 
-def _trend(frame: pd.DataFrame, keys: Keys) -> Floats:
+def trend_of(frame: pd.DataFrame, keys: Keys) -> Floats:
     codes, _, calendar = read_time(column(frame, keys.time), keys.step)
     ticks = require_calendar(keys, calendar, calendar.ticks, "A trend needs")
     return np.append(ticks / calendar.stride, np.nan)[codes]

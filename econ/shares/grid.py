@@ -1,0 +1,117 @@
+"""Estimates in a grid: a row for each sector or share, and a column for each term."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import pandas as pd
+
+from econ.errors import DataError, nearest
+from econ.panel.estimates import Coefficients, Estimates
+from econ.panel.summary import Summary, number
+
+_Row = TypeVar("_Row", bound=Estimates)
+
+
+class UnknownRow(DataError, KeyError):
+    __str__ = DataError.__str__
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Row(Estimates):
+    """One row of a grid that is no regression of its own: an equation of a system, say."""
+
+    _coefficients: Coefficients
+    dependent: str
+    nobs: int
+    _note: str
+
+    def table_rows(self) -> dict[str, object]:
+        return {"nobs": self.nobs}
+
+    def table_note(self) -> str:
+        return self._note
+
+    def summary(self) -> Summary:
+        facts = {"Observations": f"{self.nobs:,}"}
+        return Summary.of(self.dependent, facts, self.tidy(), [self._note])
+
+    __repr__ = Estimates.__str__
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Grid(Mapping[Hashable, _Row]):
+    """A mapping of estimates, with their figures side by side as row × term frames."""
+
+    _rows: dict[Hashable, _Row]
+    _row_name: str
+
+    def __getitem__(self, label: Hashable) -> _Row:
+        if label not in self._rows:
+            raise UnknownRow(
+                f"There is no {self._row_name} {label!r}. {nearest(label, self._rows)}"
+            )
+        return self._rows[label]
+
+    def __iter__(self) -> Iterator[Hashable]:
+        return iter(self._rows)
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def _stack(self, figure: Callable[[_Row], "pd.Series[Any]"]) -> pd.DataFrame:
+        frame = pd.concat(map(figure, self.values()), axis=1, ignore_index=True, sort=False).T
+        return frame.set_axis(pd.Index(list(self), name=self._row_name))
+
+    @property
+    def params(self) -> pd.DataFrame:
+        """The estimates."""
+        return self._stack(lambda row: row.params)
+
+    @property
+    def bse(self) -> pd.DataFrame:
+        """Their standard errors."""
+        return self._stack(lambda row: row.bse)
+
+    @property
+    def tvalues(self) -> pd.DataFrame:
+        """Each estimate over its standard error."""
+        return self._stack(lambda row: row.tvalues)
+
+    @property
+    def pvalues(self) -> pd.DataFrame:
+        """Two-sided p-values."""
+        return self._stack(lambda row: row.pvalues)
+
+    def tidy(self, alpha: float = 0.05) -> pd.DataFrame:
+        """Every row's `tidy()`, stacked under a (row, term) index."""
+        parts = {label: row.tidy(alpha) for label, row in self.items()}
+        return pd.concat(parts, names=[self._row_name])
+
+    @property
+    @abstractmethod
+    def _title(self) -> str: ...
+
+    def _notes(self) -> Sequence[str]:
+        return [next(iter(self.values())).table_note()]
+
+    def summary(self) -> Summary:
+        """The estimates, with their standard errors beneath."""
+        lines = []
+        for (label, values), (_, errors) in zip(
+            self.params.iterrows(), self.bse.iterrows(), strict=True
+        ):
+            lines.append([str(label), *map(number, values)])
+            lines.append(["", *(f"({number(error)})".replace("()", "") for error in errors)])
+        headings = ["", *map(str, self.params.columns)]
+        return Summary.of_cells(self._title, {}, [headings, *lines], self._notes())
+
+    def __str__(self) -> str:
+        return str(self.summary())
+
+    def __repr__(self) -> str:
+        return f"<{self._title}: {len(self)} × {self.params.shape[1]}>"
+
+    def _repr_html_(self) -> str:
+        return self.summary()._repr_html_()

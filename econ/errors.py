@@ -62,7 +62,7 @@ _LISTENER: ContextVar[_Heard | None] = ContextVar("listener", default=None)
 
 @contextmanager
 def collected() -> Iterator[_Heard]:
-    """Gather our warnings instead of giving them. Unlike `catch_warnings`, it is safe in threads."""
+    """Gather our warnings instead of giving them. Unlike `catch_warnings`, safe in threads."""
     heard: _Heard = []
     token = _LISTENER.set(heard)
     try:

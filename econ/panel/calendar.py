@@ -71,6 +71,10 @@ def read_calendar(labels: "pd.Index[Any]", step: Step = None) -> Calendar:
     return Calendar(ticks, stride, _describe(stride / _UNITS[unit][1], unit))
 
 
+def describe_step(step: float | str) -> str:
+    return step if isinstance(step, str) else f"{step:g}"
+
+
 def _describe(amount: float, unit: str) -> str:
     return f"{amount:g} {unit}{'' if amount == 1 else 's'}"
 

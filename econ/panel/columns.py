@@ -1,4 +1,4 @@
-"""The caller's columns, whatever their type, as numbers or as codes. Nothing here writes to them."""
+"""The caller's columns, whatever their type, as numbers or as codes. They are only read."""
 
 from collections.abc import Hashable, Sequence
 from typing import Any
@@ -61,9 +61,10 @@ def column(frame: pd.DataFrame, name: Any) -> "pd.Series[Any]":
         found = frame[name]
         if isinstance(found, pd.DataFrame):
             raise DataError(f"Several columns are called {name!r}. Rename or drop all but one.")
-        return pd.Series(found, copy=False) if not isinstance(found, pd.Series) else found
+        series: pd.Series[Any] = found
+        return series
     if isinstance(name, Level) or name in frame.index.names:
-        level = int(name) if isinstance(name, Level) else name
+        level: Any = int(name) if isinstance(name, Level) else name
         return pd.Series(frame.index.get_level_values(level), index=frame.index, name=str(name))
     raise DataError(f"The data have no column {name!r}. {nearest(name, known_names(frame))}")
 

@@ -28,7 +28,7 @@ def as_constraints(given: Constraints) -> tuple[Constraint, ...]:
     found = () if given is None else tuple(given) if isinstance(given, list | tuple) else (given,)
     if not all(isinstance(item, Constraint) for item in found):
         raise FormulaError('Write restrictions as text, such as "a + b = 1", or a list of such.')
-    return found  # type: ignore[return-value]
+    return found
 
 
 def linear_system(constraints: Sequence[Constraint], terms: Sequence[str]) -> tuple[Floats, Floats]:

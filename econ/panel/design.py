@@ -183,8 +183,9 @@ def _guard_size(formula: Formula, side: Side, data: pd.DataFrame, n: int) -> Non
             return 1 if data[code].dtype.kind in "fiub" else int(data[code].nunique())
         call = ast.parse(code.strip(), mode="eval").body
         if isinstance(call, ast.Call) and ast.unparse(call.func) == "C" and call.args:
-            scope = {**formula.namespace, "I": lambda values: values, **dict(data.items())}
-            return int(pd.Series(eval(ast.unparse(call.args[0]), scope)).nunique())  # type: ignore[arg-type]
+            scope = {**formula.namespace, "I": lambda values: values}
+            scope |= {str(name): values for name, values in data.items()}
+            return int(pd.Series(eval(ast.unparse(call.args[0]), scope)).nunique())
         return 1
 
     widths = {term: math.prod(levels(code) for code in term) for term in side.terms}

@@ -18,7 +18,7 @@ from econ.panel.summary import Summary
 
 @dataclass(frozen=True, eq=False)
 class Coefficients:
-    """Each term as a value and a linear function of the free parameters, which have a covariance."""
+    """Each term's value, and its derivative in the free parameters, which have a covariance."""
 
     terms: "pd.Index[str]"
     values: Floats
@@ -44,7 +44,7 @@ class Coefficients:
         )
         if not kept.any():
             raise FormulaError(
-                f"Cannot test {null!r}: the model's constraints already settle it. Fit without them."
+                f"Cannot test {null!r}: the model's constraints already settle it. Drop them."
             )
         if not kept.all():
             weights = np.linalg.lstsq(contrasts[kept].T, contrasts.T)[0].T
@@ -137,6 +137,10 @@ class Estimates(ABC):
     @abstractmethod
     def summary(self) -> Summary:
         """The estimates with the facts of the fit, for a terminal or a notebook."""
+
+    @abstractmethod
+    def table_note(self) -> str:
+        """One sentence on the covariance."""
 
     def _repr_html_(self) -> str:
         return self.summary()._repr_html_()

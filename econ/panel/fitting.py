@@ -57,7 +57,7 @@ class Model:
     @property
     def beta(self) -> Floats:
         """Every term's coefficient, with a zero for a term that is omitted."""
-        return self.basis.offset + self.basis.directions @ self.fit.estimate.beta
+        return self.basis.coefficients(self.fit.estimate.beta)
 
 
 @contextmanager
@@ -116,7 +116,7 @@ def fit_design(request: Request, design: Design) -> Model:
             _require_identified(rows, spec, design)
         fit = PanelFit.of(rows, spec, absorber)
 
-    beta = basis.offset + basis.directions @ fit.estimate.beta
+    beta = basis.coefficients(fit.estimate.beta)
     absorbed = swept[:, -1] - swept[:, :k] @ beta
     if hidden:
         absorbed = np.insert(beta[:hidden], np.cumsum([0, *(len(x) - 1 for x in levels[:-1])]), 0.0)

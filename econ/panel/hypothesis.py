@@ -47,9 +47,13 @@ class HypothesisTest:
         row = {"distribution": self._law, "statistic": self.statistic, "pvalue": self.pvalue}
         return pd.DataFrame([row], index=pd.Index([self.name], name="test"))
 
-    def __repr__(self) -> str:
+    @property
+    def _outcome(self) -> str:
         pvalue = "" if self.pvalue != self.pvalue else f", p = {self.pvalue:.4g}"
-        line = f"{self.name}: {self._law} = {self.statistic:.4f}{pvalue} (null: {self.null})"
+        return f"{self.name}: {self._law} = {self.statistic:.4f}{pvalue}"
+
+    def __repr__(self) -> str:
+        line = f"{self._outcome} (null: {self.null})"
         return f"{line}. {self.note}" if self.note else line
 
     def _repr_html_(self) -> str:

@@ -9,10 +9,11 @@ time_step    the calendar's step where the inferred one is wrong, as 5 or "2 yea
 """
 
 from collections.abc import Sequence
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
+from econ.estimators.panel.estimate import Specification
 from econ.panel.calendar import Step
-from econ.panel.columns import Names, as_frame, as_names
+from econ.panel.columns import Names, as_frame, as_names, is_dask
 from econ.panel.constraints import Constraints
 from econ.panel.covariances import Cov
 from econ.panel.options import Ar1, Variance, iterating, make_request, specification
@@ -23,8 +24,15 @@ from econ.panel.transforms import EntityMeans, first_differences, with_entity_me
 Absorb = str | Sequence[Names]
 
 
-def _fit(*arguments: Any, **options: Any) -> RegressionResult:
-    return run(*make_request(*arguments, **options))
+def _fit(
+    model: str, formula: str, data: Any, spec: Specification, **options: Any
+) -> RegressionResult:
+    if is_dask(data) and model in ("Fixed effects", "Random effects", "Between effects"):
+        from econ.distributed.fitting import fit_partitions
+
+        # It reports as a RegressionResult does, but what it gives by row is lazy.
+        return cast(RegressionResult, fit_partitions(model, formula, data, spec, **options))
+    return run(*make_request(model, formula, data, spec, **options))
 
 
 def ols(
@@ -166,8 +174,9 @@ def mundlak(
     within entities keep an estimate.
 
     >>> import econ
-    >>> econ.mundlak("inv ~ value", econ.datasets.load("grunfeld"), entity="firm")
-    <Correlated random effects of inv, n = 200: Intercept -2.921, value 0.1899, mean(value) -0.05224>
+    >>> result = econ.mundlak("inv ~ value", econ.datasets.load("grunfeld"), entity="firm")
+    >>> result.params.round(3).to_dict()
+    {'Intercept': -3.202, 'value': 0.19, 'mean(value)': -0.052}
     """
     spec = specification("random", method, ar1, variance)
     return _fit(

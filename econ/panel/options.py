@@ -29,7 +29,9 @@ def specification(
     variance: Variance = "common",
     effect_variance: Variance = "common",
 ) -> Specification:
-    methods = ("reml", "ml", "swamy-arora") if effects == "random" else ("reml", "ml")
+    methods: tuple[Any, ...] = (
+        ("reml", "ml", "swamy-arora") if effects == "random" else ("reml", "ml")
+    )
     spec = Specification(
         effects,
         choose("method", method, methods),

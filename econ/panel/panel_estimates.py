@@ -1,52 +1,24 @@
 """What a panel regression reports, whether its rows are in memory or on a cluster."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from econ.errors import ConvergenceWarning, EstimationError, warn
-from econ.estimators.arrays import Floats, Ints
-from econ.estimators.panel.estimate import Estimate, Specification
-from econ.panel.cautions import Caution
+from econ.estimators.arrays import Floats
+from econ.estimators.panel.estimate import Estimate
+from econ.estimators.panel.goodness import Correlations
 from econ.panel.covariances import Choice
+from econ.panel.design import INTERCEPT
 from econ.panel.estimates import Coefficients, Estimates
+from econ.panel.facts import Facts
 from econ.panel.summary import Summary, number
 
 _METHODS = {"reml": "REML", "ml": "ML", "swamy-arora": "Swamy–Arora"}
-
-
-@dataclass(frozen=True, eq=False)
-class Facts:
-    """A fit, less its rows."""
-
-    model: str
-    dependent: str
-    spec: Specification
-    estimate: Estimate
-    entity_name: str
-    entities: "pd.Index[Any] | None"
-    counts: Ints
-    """The rows of each entity, before any are averaged."""
-    nobs: int
-    omitted: dict[str, str]
-    dropped: dict[str, int]
-    described: dict[str, str]
-    """Further lines of the summary: the calendar, absorbed factors, constraints and weights."""
-    notes: tuple[str, ...]
-
-
-def announce(cautions: Iterable[Caution]) -> tuple[str, ...]:
-    """Give the warnings, and return every message for the summary."""
-    found = list(cautions)
-    for message, category in found:
-        if category is not None:
-            warn(message, category)
-    return tuple(message for message, _ in found)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -64,7 +36,7 @@ class PanelEstimates(Estimates):
     @property
     def dependent(self) -> str:
         """The name of the dependent variable."""
-        return self._facts.dependent
+        return self._facts.outcome.dependent
 
     @property
     def nobs(self) -> int:
@@ -165,6 +137,50 @@ class PanelEstimates(Estimates):
         """−2 ln L + p ln n, from a maximum-likelihood refit. Smaller wins."""
         return self._criterion(float(np.log(self.nobs)))
 
+    @property
+    @abstractmethod
+    def llf(self) -> float:
+        """The log-likelihood of the method used."""
+
+    @property
+    @abstractmethod
+    def rsquared(self) -> float:
+        """1 − RSS/TSS on the transformed data."""
+
+    @property
+    @abstractmethod
+    def _correlations(self) -> Correlations: ...
+
+    @property
+    def rsquared_within(self) -> float:
+        """The squared correlation of y and Xβ within entities. With `absorb`, it is `rsquared`."""
+        return self._correlations.within
+
+    @property
+    def rsquared_between(self) -> float:
+        """The squared correlation of the entity means of y and Xβ."""
+        return self._correlations.between
+
+    @property
+    def rsquared_overall(self) -> float:
+        """The squared correlation of y and Xβ."""
+        return self._correlations.overall
+
+    def _standardized(self, spread: Floats) -> "pd.Series[float]":
+        """From the standard deviations of the terms, and last of the dependent variable."""
+        terms = list(self._facts.outcome.terms)
+        ratios = pd.Series(spread[: len(terms)] / (spread[-1] or np.nan), terms)
+        slopes = self.params.drop(INTERCEPT, errors="ignore")
+        return (slopes * ratios[slopes.index]).rename("standardized")
+
+    def _rsquared_line(self) -> str:
+        parts = {} if self._facts.entities is None else vars(self._correlations)
+        others = ", ".join(f"{name} {value:.4f}" for name, value in parts.items() if value == value)
+        return f"{self.rsquared:.4f} ({others})".removesuffix(" ()")
+
+    def _likelihood_line(self) -> str:
+        return f"{self.llf:,.3f}" + " (REML)" * (self._facts.spec.method == "reml")
+
     @abstractmethod
     def _fit_lines(self) -> Mapping[str, str]:
         """The summary's lines on how well the model fits."""
@@ -176,7 +192,10 @@ class PanelEstimates(Estimates):
         return {f"effects:{name}": True if spec.fixed else "Random"}
 
     def _fit_rows(self) -> dict[str, object]:
-        return {}
+        rows: dict[str, object] = {"rsquared": self.rsquared}
+        if self._facts.spec.effects != "none":
+            rows["rsquared_within"] = lambda: self.rsquared_within
+        return rows
 
     def table_rows(self) -> dict[str, object]:
         """The rows at the foot of `econ.table`. Costly values are functions."""
@@ -219,7 +238,7 @@ class PanelEstimates(Estimates):
             f" ({_METHODS[spec.method]})" if not spec.closed_form or spec.rho == "joint" else ""
         )
         notes = [self.table_note(), *facts.notes, *self._covariance_notes]
-        return Summary.of(f"{facts.model}{method}: {facts.dependent}", lines, self.tidy(), notes)
+        return Summary.of(f"{facts.model}{method}: {self.dependent}", lines, self.tidy(), notes)
 
     def __repr__(self) -> str:
         shown = [f"{term} {number(value) or 'omitted'}" for term, value in self.params.items()]

@@ -91,7 +91,23 @@ def _places(frame: pd.DataFrame, names: Sequence[Any], known: "pd.Index[Any]") -
     """Each row's place among the known labels (−1 if none), and each row's label."""
     codes, labels = joint_codes(frame, names)
     places = np.append(known.get_indexer(labels), -1)[codes]
-    return places, np.append(labels.to_numpy(dtype=object), None)[codes]
+    return places, np.append(labels.to_numpy(dtype=object), np.array([None]))[codes]
+
+
+def effect_of_each(
+    frame: pd.DataFrame,
+    names: tuple[Any, ...],
+    known: "pd.Series[float]",
+    usable: Bools,
+    *,
+    fixed: bool,
+) -> tuple[Floats, Ints]:
+    """Each row's effect, and its place among the known. Unseen is NaN if fixed, or else zero."""
+    places, labels = _places(frame, names, known.index)
+    if fixed:
+        new = dict.fromkeys(label for label in labels[usable & (places < 0)] if label is not None)
+        _warn_unseen(factor_name(names), list(new), "Pass effects=False")
+    return np.append(known.to_numpy(), np.nan if fixed else 0.0)[places], places
 
 
 def _effects_of(request: Request, model: Model, frame: pd.DataFrame, usable: Bools) -> Floats:
@@ -103,13 +119,9 @@ def _effects_of(request: Request, model: Model, frame: pd.DataFrame, usable: Boo
         factors.insert(0, (request.keys.entity, sample.entities, entity))
     seen = []
     for names, known, values in factors:
-        places, labels = _places(frame, names, known)
-        total += np.append(values, np.nan if request.spec.fixed else 0.0)[places]
-        if request.spec.fixed:
-            new = dict.fromkeys(labels[usable & (places < 0)])
-            _warn_unseen(
-                factor_name(names), [x for x in new if x is not None], "Pass effects=False"
-            )
+        effect = pd.Series(values, index=known)
+        part, places = effect_of_each(frame, names, effect, usable, fixed=request.spec.fixed)
+        total += part
         seen.append((names, places))
     for names, places in seen[1:]:
         first_names, first = seen[0]

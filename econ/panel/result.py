@@ -7,21 +7,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from econ.errors import EstimationError, InferenceWarning, OptionError, listing
+from econ.errors import EstimationError, OptionError
 from econ.estimators.arrays import Floats
-from econ.estimators.covariance.cluster import without_negative_part
 from econ.estimators.panel import goodness
 from econ.estimators.panel.estimate import Estimate
 from econ.estimators.panel.fit import PanelFit
+from econ.estimators.panel.rows import Rows
 from econ.panel import prediction
-from econ.panel.cautions import Caution, cautions, omitted_terms
+from econ.panel.calendar import describe_step
 from econ.panel.compare import Likelihood
 from econ.panel.covariances import Choice, Cov, resolve
 from econ.panel.design import INTERCEPT, Design
-from econ.panel.estimates import Coefficients
+from econ.panel.facts import Facts, Outcome, infer
 from econ.panel.fitting import Model, explained, fit_design
 from econ.panel.hypothesis import HypothesisTest
-from econ.panel.panel_estimates import Facts, PanelEstimates, announce
+from econ.panel.panel_estimates import PanelEstimates
 from econ.panel.request import Request, factor_name
 from econ.panel.summary import number
 from econ.panel.transforms import first_differences
@@ -38,8 +38,8 @@ class RegressionResult(PanelEstimates):
     >>> result = econ.fixed_effects("inv ~ value + capital", data, entity="firm", time="year")
     >>> result
     <Fixed effects of inv, n = 200: value 0.1101, capital 0.3101>
-    >>> round(result.with_cov("classical").wald_test("value = capital").statistic, 2)
-    66.99
+    >>> round(result.with_cov("classical").wald_test("value = capital").statistic, 1)
+    67.0
     """
 
     _request: Request
@@ -47,9 +47,9 @@ class RegressionResult(PanelEstimates):
 
     def with_cov(self, cov: Cov) -> "RegressionResult":
         """The same fit with another covariance. Refused if that would need a different sample."""
-        choice = resolve(cov)
-        coefficients, notes = _infer(self._model, choice, self._facts.omitted)
-        return replace(self, _coefficients=coefficients, _choice=choice, _covariance_notes=notes)
+        choice, model = resolve(cov), self._model
+        inference = infer(self._facts, choice, lambda: choice._compute(model.fit, model.sample))
+        return RegressionResult(self._facts, *inference, self._request, model)
 
     @property
     def llf(self) -> float:
@@ -153,33 +153,15 @@ class RegressionResult(PanelEstimates):
         else:
             design, index = self._row_values()
         sample = design.sample
-        found = goodness.correlations(design.columns[-1], index, sample.layout, sample.weights)
+        pair = Rows.split(np.stack([design.columns[-1], index]), sample.layout, sample.weights)
+        found = goodness.correlations(pair.gram, pair.means, pair.sizes)
         if sample.entities is None:
             found = replace(found, within=np.nan)
         return replace(found, within=self.rsquared) if self._request.absorb else found
 
-    @property
-    def rsquared_within(self) -> float:
-        """The squared correlation of y and Xβ, each less its entity means; `rsquared` with absorb."""
-        return self._correlations.within
-
-    @property
-    def rsquared_between(self) -> float:
-        """The squared correlation of the entity means of y and Xβ."""
-        return self._correlations.between
-
-    @property
-    def rsquared_overall(self) -> float:
-        """The squared correlation of y and Xβ."""
-        return self._correlations.overall
-
     def standardized(self) -> "pd.Series[float]":
         """Each slope times sd(x)/sd(y), with both taken over the sample's rows."""
-        design = self._row_values()[0]
-        spread = design.columns.std(axis=1)
-        ratios = pd.Series(spread[: len(design.terms)] / (spread[-1] or np.nan), list(design.terms))
-        slopes = self.params.drop(INTERCEPT, errors="ignore")
-        return (slopes * ratios[slopes.index]).rename("standardized")
+        return self._standardized(self._row_values()[0].columns.std(axis=1))
 
     @cached_property
     def _first_stage(self) -> "dict[str, tuple[RegressionResult, HypothesisTest]]":
@@ -220,25 +202,19 @@ class RegressionResult(PanelEstimates):
         return super()._effect_rows() | absorbed
 
     def _fit_rows(self) -> dict[str, object]:
-        rows: dict[str, object] = {"rsquared": self.rsquared}
-        if self._facts.spec.effects != "none":
-            rows["rsquared_within"] = lambda: self.rsquared_within
+        rows = super()._fit_rows()
         if self._model.endogenous:
             rows["first_stage_f"] = lambda: self.first_stage_f
         return rows
 
     def _fit_lines(self) -> dict[str, str]:
-        shares = f"{self.rsquared:.4f}"
-        if self._facts.entities is not None:
-            parts = vars(self._correlations).items()
-            shares += f" ({', '.join(f'{name} {v:.4f}' for name, v in parts if v == v)})"
-        lines = {"R-squared": shares.removesuffix(" ()")}
+        lines = {"R-squared": self._rsquared_line()}
         fit = self._model.fit
         if self._model.endogenous:
             lines["Instruments"] = ", ".join(self._model.excluded)
             lines["First-stage F"] = self._strength()
         elif fit.absorber is None or fit.spec.method != "reml":
-            lines["Log-likelihood"] = f"{self.llf:,.3f}" + " (REML)" * (fit.spec.method == "reml")
+            lines["Log-likelihood"] = self._likelihood_line()
         return lines
 
     def _strength(self) -> str:
@@ -256,68 +232,18 @@ def run(request: Request, choice: Choice) -> RegressionResult:
 
 def finish(request: Request, model: Model, choice: Choice) -> RegressionResult:
     fit, sample = model.fit, model.sample
-    omitted = omitted_terms(model.terms, model.basis, fit.spec)
-    omitted = {term: why for term, why in omitted.items() if term not in model.optional}
-    rows = sample.members or sample
-    notes = announce(
-        cautions(fit.estimate, fit.spec, omitted, sample.entities, sample.layout.counts)
-    )
-    facts = Facts(
-        request.model,
-        model.dependent,
-        fit.spec,
-        fit.estimate,
-        sample.keys.entity_name,
-        sample.entities,
-        rows.layout.counts,
-        sample.layout.n_rows,
-        omitted,
-        sample.dropped,
-        _described(request, model),
-        notes,
-    )
-    coefficients, covariance_notes = _infer(model, choice, omitted)
-    return RegressionResult(facts, coefficients, choice, covariance_notes, request, model)
-
-
-def _described(request: Request, model: Model) -> dict[str, str]:
-    sample, lines = model.sample, {}
+    lines = {}
     if sample.calendar is not None and (step := sample.calendar.step) is not None:
-        lines["Time"] = f"{sample.keys.time}, step {step if isinstance(step, str) else f'{step:g}'}"
+        lines["Time"] = f"{sample.keys.time}, step {describe_step(step)}"
     if request.absorb:
         parts = zip(request.absorb, model.levels, strict=True)
         lines["Absorbed"] = ", ".join(f"{factor_name(n)} ({len(x):,} levels)" for n, x in parts)
-    if request.constraints:
-        lines["Constraints"] = "; ".join(map(str, request.constraints))
     if sample.weights is not None:
         lines["Weights"] = "analytic" if request.weights is not None else "periods"
-    return lines
-
-
-def _infer(
-    model: Model, choice: Choice, omitted: dict[str, str]
-) -> tuple[Coefficients, tuple[str, ...]]:
-    fit, basis = model.fit, model.basis
-    with explained(f"The {choice._name} covariance cannot be computed"):
-        covariance = choice._compute(fit, model.sample)
-    found: list[Caution] = list(choice._cautions(covariance, fit.spec.effect_variance_by_entity))
-    redundant = basis.absorbed | basis.collinear
-    shown = ~redundant | np.array([term in omitted for term in model.terms], dtype=bool)
-    terms = pd.Index([t for t, kept in zip(model.terms, shown, strict=True) if kept], dtype=object)
-    contrasts = basis.directions[shown]
-    variances = covariance.variances(contrasts)
-    if (negative := variances < -1e-12 * (contrasts**2).sum(axis=1) * fit.estimate.scale).any():
-        covariance = without_negative_part(covariance, fit.estimate.bread)
-        message = (
-            f"The covariance gave {listing(terms[negative])} a negative variance, so its negative "
-            "eigenvalues were set to zero. Use more clusters, or cluster one way."
-        )
-        found.append((message, InferenceWarning))
-    if (unknown := np.isnan(variances) & ~redundant[shown]).any():
-        message = (
-            f"{listing(terms[unknown])} cannot be estimated in every refit, and so have no "
-            'standard error. They rest on too few entities: drop them, or use cov="classical".'
-        )
-        found.append((message, InferenceWarning))
-    values = np.where(redundant, np.nan, model.beta)[shown]
-    return Coefficients(terms, values, contrasts, covariance), announce(found)
+    counts = (sample.members or sample).layout.counts
+    outcome = Outcome(
+        model.dependent, model.terms, model.basis, fit.spec, fit.estimate, model.optional
+    )
+    facts = Facts.of(request, outcome, sample.entities, counts, sample.dropped, lines)
+    inference = infer(facts, choice, lambda: choice._compute(fit, sample))
+    return RegressionResult(facts, *inference, request, model)

@@ -79,7 +79,7 @@ class Sample:
             return self
         dropped = {**self.dropped, cause: self.dropped.get(cause, 0) + int((~kept).sum())}
         if not kept.any():
-            raise _nothing_left(dropped)
+            raise nothing_left(dropped)
         counts = np.add.reduceat(kept, self.layout.starts, dtype=np.intp)
         periods = self.layout.periods
         return replace(
@@ -110,7 +110,7 @@ def select(
     dropped = {cause: count for cause, count in structure.dropped.items() if count}
     rows = structure.rows
     if not len(rows):
-        raise _nothing_left(dropped)
+        raise nothing_left(dropped)
     counts, entities = np.bincount(structure.entity), structure.entities
     if entities is not None and (len(counts) < len(entities) or not counts.all()):
         entities, counts = entities[np.flatnonzero(counts)], counts[counts > 0]
@@ -164,6 +164,14 @@ def read_weights(frame: pd.DataFrame, weights: Any) -> Floats | None:
     return numbers(pd.DataFrame({"weights": weights}), "weights").copy()
 
 
-def _nothing_left(dropped: Mapping[str, int]) -> DataError:
+class EmptySample(DataError):
+    dropped: Mapping[str, int]
+
+
+def nothing_left(dropped: Mapping[str, int]) -> EmptySample:
     causes = ", ".join(f"{count:,} {cause}" for cause, count in dropped.items())
-    return DataError(f"No rows are left to fit ({causes or 'the data are empty'}). Check the data.")
+    error = EmptySample(
+        f"No rows are left to fit ({causes or 'the data are empty'}). Check the data."
+    )
+    error.dropped = dropped
+    return error

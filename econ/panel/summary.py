@@ -21,6 +21,17 @@ class Summary(str):
         cls, title: str, facts: Mapping[str, str], tidy: pd.DataFrame, notes: Sequence[str]
     ) -> "Summary":
         lines = [_HEADINGS, *(_line(str(term), *row) for term, *row in tidy.itertuples())]
+        return cls.of_cells(title, facts, lines, notes)
+
+    @classmethod
+    def of_cells(
+        cls,
+        title: str,
+        facts: Mapping[str, str],
+        lines: Sequence[Sequence[str]],
+        notes: Sequence[str],
+    ) -> "Summary":
+        """From cells of text, the first line being the headings."""
         summary = cls(_text(title, facts, lines, notes))
         summary._html = _html(title, facts, lines, notes)
         return summary
@@ -59,9 +70,9 @@ def _line(term: str, *row: float) -> tuple[str, ...]:
 def _text(
     title: str, facts: Mapping[str, str], lines: Sequence[Sequence[str]], notes: Sequence[str]
 ) -> str:
-    widths = [max(len(line[j]) for line in lines) + (2 if j else 0) for j in range(len(_HEADINGS))]
-    spare = max(_WIDTH - sum(widths), 0)
-    widths = [width + spare // 7 + (spare % 7 if j == 0 else 0) for j, width in enumerate(widths)]
+    widths = [max(len(line[j]) for line in lines) + (2 if j else 0) for j in range(len(lines[0]))]
+    each, left = divmod(max(_WIDTH - sum(widths), 0), len(widths))
+    widths = [width + each + (left if j == 0 else 0) for j, width in enumerate(widths)]
     total = sum(widths)
     table = [
         (line[0].ljust(widths[0]) + "".join(map(str.rjust, line[1:], widths[1:]))).rstrip()
@@ -74,7 +85,8 @@ def _text(
     ]
     ends = [textwrap.fill(note, total, break_on_hyphens=False) for note in notes]
     heavy, light = "=" * total, "-" * total
-    return "\n".join([title, heavy, *stated, light, table[0], light, *table[1:], heavy, *ends])
+    head = [*stated, light] if stated else []
+    return "\n".join([title, heavy, *head, table[0], light, *table[1:], heavy, *ends])
 
 
 def _html(

@@ -39,7 +39,7 @@ class Covariance:
         """Half the width of each contrast's interval."""
         from scipy.special import stdtrit
 
-        critical: Floats = stdtrit(self.degrees(contrasts), 1 - alpha / 2)
+        critical: Floats = np.asarray(stdtrit(self.degrees(contrasts), 1 - alpha / 2), dtype=float)
         return critical * np.sqrt(self.variances(contrasts))
 
     def pvalues(self, contrasts: Floats, values: Floats) -> Floats:

@@ -6,7 +6,7 @@ from typing import Protocol, TypeVar
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..panel.fit import PanelFit
 from ..panel.refit import Refit, Refitter
 from .base import Covariance
@@ -30,15 +30,19 @@ class _LeaveOut:
         return self.refitter(np.delete(np.arange(self.n_groups), group))
 
 
+def deal(n_entities: int) -> Ints:
+    """The group of each entity: they are dealt in turn into at most MOST_GROUPS."""
+    return np.arange(n_entities) % MOST_GROUPS
+
+
 def jackknife(fit: PanelFit, run: Runner) -> Covariance:
-    """Entities are dealt in turn into at most MOST_GROUPS groups."""
-    n_entities = fit.rows.layout.n_entities
-    n = min(n_entities, MOST_GROUPS)
-    return from_refits(run(_LeaveOut(Refitter.of(fit, np.arange(n_entities) % n), n), n))
+    return leave_out(Refitter.of(fit, deal(fit.rows.layout.n_entities)), run)
 
 
-def from_refits(refits: Sequence[Refit]) -> Covariance:
-    n, betas = len(refits), np.array([refit.beta for refit in refits])
+def leave_out(refitter: Refitter, run: Runner) -> Covariance:
+    n = int(refitter.blocks.max()) + 1
+    refits = run(_LeaveOut(refitter, n), n)
+    betas = np.array([refit.beta for refit in refits])
     betas -= betas.mean(axis=0)
     failures = sum(not refit.converged for refit in refits)
     return Covariance((n - 1) / n * betas.T @ betas, n - 1, lost=lost(refits), failures=failures)

@@ -89,12 +89,12 @@ class Absorber:
 
     def _overlap(self) -> "csr_array":
         """D′WD."""
-        from scipy.sparse import diags_array
+        from scipy.sparse import csr_array, diags_array
 
         if len(self.factors) == 1:
-            return diags_array(self._totals(np.ones(self.layout.n_rows))).tocsr()
+            return csr_array(diags_array(self._totals(np.ones(self.layout.n_rows))))
         ends = np.arange(self.layout.n_rows + 1)
-        return (self._dummies(None, ends).T @ self._dummies(self.weights, ends)).tocsr()
+        return csr_array(self._dummies(None, ends).T @ self._dummies(self.weights, ends))
 
     def _totals(self, values: Floats) -> Floats:
         """D′W·values."""
@@ -103,7 +103,7 @@ class Absorber:
 
     @cached_property
     def _factorisation(self) -> tuple[Floats, float]:
-        """K with K K′ a generalised inverse of D′MD, and the log-determinant of its regular part."""
+        """K with K K′ a generalised inverse of D′MD, and its regular part's log-determinant."""
         from scipy.linalg import lapack
 
         if self.bounds[-1] > MOST_FACTORISED:
@@ -136,7 +136,7 @@ class Absorber:
         connected sets with any before it, which can only overstate the rank.
         """
         if self._direct:
-            return self._factorisation[0].shape[1]
+            return len(self._factorisation[0].T)
         factors = [self.layout.entity, *self.factors]
         lost = [
             max(components(earlier, codes)[0] for earlier in factors[:j])

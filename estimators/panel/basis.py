@@ -53,6 +53,9 @@ class Basis:
     exact: bool
     """Whether the regressors leave nothing of the dependent variable but rounding error."""
 
+    def coefficients(self, working: Floats) -> Floats:
+        return self.offset + self.directions @ working
+
     @property
     def matrix(self) -> Floats:
         """The map from [X y] to the working columns [X·directions, y − X·offset]."""
@@ -83,6 +86,11 @@ def restriction(matrix: Floats, values: Floats) -> Restriction | None:
     return Restriction(offset, free[:, [term for term in range(k) if term not in pivots]])
 
 
+def qr_root(matrix: Floats) -> Floats:
+    """The triangular R with R′R = matrix′matrix."""
+    return np.asarray(np.linalg.qr(matrix, mode="r"))
+
+
 def triangular_root(columns: Floats, weights: Floats | None, gram: Floats) -> Floats:
     """R with R′R = gram: by Cholesky where that is safe, or else by QR of the columns."""
     scale = np.sqrt(np.diag(gram))
@@ -99,7 +107,7 @@ def triangular_root(columns: Floats, weights: Floats | None, gram: Floats) -> Fl
         part = columns[:, first : first + CHUNK]
         if weights is not None:
             part = part * np.sqrt(weights[first : first + CHUNK])
-        root = np.linalg.qr(np.vstack([root, part.T]), mode="r")
+        root = qr_root(np.vstack([root, part.T]))
     return root
 
 
@@ -147,13 +155,13 @@ def find_basis(parts: Roots, allowed: Restriction, *, between_weight: float = 1.
     columns = root[:, :-1] @ allowed.free
     kept = independent(columns, tolerance)
     empty = np.linalg.norm(columns, axis=0) <= tolerance
-    absorbed = allowed.free[:, empty].any(axis=1)
-    collinear = allowed.free[:, ~kept].any(axis=1) & ~absorbed
+    absorbed = np.asarray(allowed.free[:, empty].any(axis=1))
+    collinear = np.asarray(allowed.free[:, ~kept].any(axis=1)) & ~absorbed
 
     free, k = allowed.free[:, kept], int(kept.sum())
     root[len(parts.within) :] *= between_weight
     target = root[:, -1] - root[:, :-1] @ allowed.offset
-    upper = np.linalg.qr(np.column_stack([root[:, :-1] @ free, target]), mode="r")
+    upper = qr_root(np.column_stack([root[:, :-1] @ free, target]))
     upper *= np.where(np.diag(upper) < 0, -1.0, 1.0)[:, None]
     directions = free @ np.linalg.inv(upper[:k, :k])
     return Basis(

@@ -62,6 +62,16 @@ class Estimate:
     negative_variance: float | None = None
     """A Swamy–Arora γ² that was replaced by zero."""
 
+    def totals(self, sizes: Floats) -> Floats:
+        """τ_c = γ²_c + σ²_c/a_c, the variance of an entity's mean error."""
+        return self.effect_variance + self.residual_variance / sizes
+
+    def effects(self, errors: Floats, sizes: Floats) -> Floats:
+        """From the entities' mean errors: fixed effects, or the BLUPs of random ones."""
+        if not len(self.effect_variance):
+            return errors
+        return errors * self.effect_variance / self.totals(sizes)
+
 
 def estimate(source: Source, spec: Specification, start: Start | None = None) -> Estimate:
     if not isinstance(spec.rho, str):
@@ -164,16 +174,17 @@ def _joint(source: Source, spec: Specification, start: Start | None) -> tuple[Rh
         point = profiled(Likelihood(moments, structure.restricted, 1, 1))
         return Components(point, True, np.zeros(1, dtype=bool), point)
 
-    def slope(rho: float) -> float:
-        nonlocal found
-        found = best(rho, Start.of(found))
-        return found.point.rho_slope(source.slopes(rho))
-
     try:
         guess = autocorrelation.two_step(source, within=spec.effects != "none").value
     except Undetermined:  # The likelihood can still learn ρ from longer gaps.
         guess = 0.5
     found = best(guess, start)
+
+    def slope(rho: float) -> float:
+        nonlocal found
+        found = best(rho, Start.of(found))
+        return found.point.rho_slope(source.slopes(rho))
+
     rho = autocorrelation.joint(slope, guess)
     while spec.effect_variance_by_entity:  # At the new ρ, another maximum may be the highest.
         rival = best(rho.value, None)

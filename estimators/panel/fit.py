@@ -20,7 +20,7 @@ from .sources import LaggedProducts, RowSource
 
 @dataclass(frozen=True, eq=False)
 class Whitened:
-    """Regressors and residuals whose errors, under the model, are uncorrelated and equal in size."""
+    """Regressors and residuals whose errors, under the model, are uncorrelated and alike."""
 
     x: Floats
     residuals: Floats
@@ -62,16 +62,11 @@ class PanelFit:
         deviations, means = combination @ rows.deviations, rows.means @ combination
         return replace(rows, deviations=deviations[None], means=means[:, None])
 
-    def _totals(self, sizes: Floats) -> Floats:
-        return self.estimate.effect_variance + self.estimate.residual_variance / sizes
-
     def effects(self) -> Floats:
         if self.spec.effects == "none":
             return np.zeros(self.rows.layout.n_entities)
         errors = self.errors.transformed(self.estimate.rho.value)
-        if self.spec.fixed:
-            return errors.means[:, 0]
-        return errors.means[:, 0] * self.estimate.effect_variance / self._totals(errors.sizes)
+        return self.estimate.effects(errors.means[:, 0], errors.sizes)
 
     def residuals(self) -> Floats:
         """y − Xβ less the effects, on the scale of the data."""
@@ -87,7 +82,7 @@ class PanelFit:
         if self.spec.fixed:
             return within, None
         if self.spec.random:
-            return within, (sizes * self._totals(sizes)) ** -0.5
+            return within, (sizes * self.estimate.totals(sizes)) ** -0.5
         return within, np.ones_like(sizes)
 
     def whiten(self, rows: Rows) -> tuple[Floats, Transformed]:
@@ -151,5 +146,7 @@ class PanelFit:
         variance = np.broadcast_to(variance, layout.n_entities)
         deviance = layout.spread(np.log(2 * np.pi * variance)) + squares
         if self.spec.random:
-            deviance[layout.starts] += np.log(moved.sizes * self._totals(moved.sizes) / variance)
-        return np.log(self._transform_coefficients[1]) - deviance / 2
+            deviance[layout.starts] += np.log(
+                moved.sizes * self.estimate.totals(moved.sizes) / variance
+            )
+        return np.asarray(np.log(self._transform_coefficients[1]) - deviance / 2)

@@ -6,7 +6,6 @@ import numpy as np
 
 from ..arrays import Floats
 from .fit import PanelFit
-from .layout import Layout
 from .rows import Rows
 
 
@@ -35,20 +34,18 @@ def rsquared(fit: PanelFit, y: Floats, *, centred: bool, dummies: Floats | None 
     return float(1 - residuals @ residuals / (total @ total))
 
 
-def correlations(y: Floats, index: Floats, layout: Layout, weights: Floats | None) -> Correlations:
-    """Of deviations from entity means, of those means (each entity once), and of the levels."""
-    pair = np.stack([y, index])
-    means = layout.means(pair, weights)
-    size = (pair**2).mean(axis=1)
-    return Correlations(
-        _squared(pair - layout.spread(means), weights, size),
-        _squared(means, None, size),
-        _squared(pair, weights, size),
-    )
+def correlations(within: Floats, means: Floats, sizes: Floats) -> Correlations:
+    """From the 2 × 2 within cross-products of (y, Xβ) and their entity means.
 
+    Of deviations from entity means, of those means (each entity once), and of the levels.
+    """
+    floor = 1e-26 * (within.diagonal() + sizes @ means**2)
 
-def _squared(pair: Floats, weights: Floats | None, size: Floats) -> float:
-    matrix = np.cov(pair, aweights=weights, ddof=0)
-    if (matrix.diagonal() <= 1e-26 * size).any():
-        return np.nan
-    return float(matrix[0, 1] ** 2 / (matrix[0, 0] * matrix[1, 1]))
+    def squared(matrix: Floats) -> float:
+        if (matrix.diagonal() <= floor).any():
+            return np.nan
+        return float(matrix[0, 1] ** 2 / (matrix[0, 0] * matrix[1, 1]))
+
+    between = np.cov(means.T, ddof=0) * sizes.sum()
+    overall = within + np.cov(means.T, aweights=sizes, ddof=0) * sizes.sum()
+    return Correlations(squared(within), squared(between), squared(overall))

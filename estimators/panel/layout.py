@@ -66,7 +66,7 @@ class Layout:
         """The rows of the given entities, which may repeat, one entity after another."""
         counts = self.counts[entities]
         shift = self.starts[entities] - (np.cumsum(counts) - counts)
-        return np.repeat(shift, counts) + np.arange(counts.sum())
+        return np.asarray(np.repeat(shift, counts) + np.arange(counts.sum()))
 
     def buckets(self, size: int = CHUNK) -> Iterator[tuple[Ints, Ints]]:
         """Batches of equally long entities, as (entities, entity × period matrix of rows)."""

@@ -38,7 +38,7 @@ class Likelihood:
     def degrees(self) -> Floats:
         """The multiplier of each ln σ²."""
         lost = 1.0 if self.restricted or self.n_effect else 0.0
-        return _gather(self.moments.counts - lost, self.n_residual)
+        return _gather(self.moments.counts.astype(float) - lost, self.n_residual)
 
     @cached_property
     def constant(self) -> float:

@@ -11,6 +11,7 @@ from typing import Protocol
 import numpy as np
 
 from ..arrays import Floats, Ints
+from .layout import group_sums
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +50,13 @@ class Moments:
             self.within[blocks],
             self.log_jacobians[entities],
         )
+
+    def pooled(self, blocks: Ints) -> "Moments":
+        """Moments by entity, with W_c summed within the given blocks."""
+        if blocks.max() + 1 == len(blocks):
+            return self
+        sums = group_sums(self.within.reshape(len(blocks), -1).T, blocks)
+        return replace(self, within=sums.T.reshape(-1, *self.within.shape[1:]), blocks=blocks)
 
     def mapped(self, matrix: Floats) -> "Moments":
         """The moments of Z·matrix."""

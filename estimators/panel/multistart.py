@@ -27,7 +27,7 @@ def _offsets(k: int) -> Floats:
     for _ in range(30):
         ratio = (1 + ratio) ** (1 / (k + 1))
     points = (0.5 + np.arange(1, STARTS // 2 + 1)[:, None] / ratio ** np.arange(1, k + 1)) % 1
-    return 5 * np.vstack([np.zeros(k), points - 0.5, 0.5 - points])
+    return np.vstack([np.zeros(k), 5 * (points - 0.5), 5 * (0.5 - points)])
 
 
 def effect_variance_starts(common: Evaluation) -> list[Floats]:

@@ -6,10 +6,10 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from .components import Start
-from .estimate import estimate
+from .estimate import Specification, estimate
 from .fit import PanelFit
 from .instrumental import projected
-from .least_squares import SINGULAR
+from .least_squares import SINGULAR, solve
 from .moments import Source
 from .sources import LaggedProducts, RowSource, Subset
 
@@ -26,33 +26,35 @@ class Refit:
 class Refitter:
     """Refits on blocks of entities, from cross-products that are formed once."""
 
-    fit: PanelFit
+    spec: Specification
+    start: Start | None
     blocks: Ints
-    source: Source | None
+    source: Source | PanelFit
+    """Moments by block, or the fit itself where absorbed effects tie the entities together."""
     metric: Floats
     """K with K′ X′X K = I in the full sample, by which a refit's loss of rank is judged."""
 
     @classmethod
     def of(cls, fit: PanelFit, blocks: Ints) -> "Refitter":
         spec, rows = fit.spec, fit.rows
-        source: Source | None
+        source: Source | PanelFit
         if fit.absorber is not None:
-            source = None  # Absorbed effects tie the entities together, so they are swept again.
+            source = fit
         elif spec.estimates_rho:
             source = LaggedProducts.of(rows)
         else:
             source = RowSource(rows, np.arange(len(blocks)) if spec.variance_by_entity else blocks)
         gram = projected(rows.moments(0.0).gram(between=not spec.fixed), spec.n_instruments)
-        return cls(fit, blocks, source, np.linalg.inv(np.linalg.cholesky(gram[:-1, :-1])).T)
+        return cls(spec, fit.estimate.start, blocks, source, solve(gram).root)
 
     def __call__(self, chosen: Ints) -> Refit:
         """Refit on the chosen blocks, which may repeat if each entity is a block."""
-        spec, by_block = self.fit.spec, self.blocks.max() + 1 == len(self.blocks)
+        spec, by_block = self.spec, self.blocks.max() + 1 == len(self.blocks)
         entities = chosen if by_block else np.flatnonzero(np.isin(self.blocks, chosen))
-        if self.source is None:
-            assert self.fit.absorber is not None
-            rows = self.fit.rows.take(entities)
-            absorber = self.fit.absorber.take(entities, rows.layout, rows.weights)
+        if isinstance(self.source, PanelFit):
+            assert self.source.absorber is not None
+            rows = self.source.rows.take(entities)
+            absorber = self.source.absorber.take(entities, rows.layout, rows.weights)
             absorber.sweep(rows.deviations)
             spec = replace(spec, n_absorbed=absorber.rank)
             pooled = np.zeros(len(entities), dtype=np.intp)
@@ -75,9 +77,9 @@ class Refitter:
         return Refit(found.beta if live.all() else kept @ found.beta, lost, found.converged)
 
     def _start(self, entities: Ints) -> Start | None:
-        start = self.fit.estimate.start
+        start = self.start
         # With many maxima, a refit that began at the full sample's would stay in its basin.
-        if start is None or self.fit.spec.effect_variance_by_entity:
+        if start is None or self.spec.effect_variance_by_entity:
             return None
         if len(start.residual) > 1:
             return replace(start, residual=start.residual[entities])

@@ -14,6 +14,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 from . import prais
 from .layout import Layout, group_products, group_sums
+from .least_squares import Undetermined
 from .moments import Moments, Source
 from .rows import Rows
 
@@ -134,6 +135,23 @@ class RowSource:
 
     def slopes(self, rho: float) -> Moments:
         return LaggedProducts.of(self.rows).slopes(rho)
+
+
+@dataclass(frozen=True, eq=False)
+class Reduced:
+    """Moments whose rows are out of reach, and which so serve ρ = 0 alone."""
+
+    moments: Moments
+
+    def at(self, rho: float) -> Moments:
+        assert rho == 0
+        return self.moments
+
+    def lag_products(self, combination: Floats, *, within: bool) -> Floats:
+        raise Undetermined("ρ needs the rows. Fit without ar1")
+
+    def slopes(self, rho: float) -> Moments:
+        raise Undetermined("ρ needs the rows. Fit without ar1")
 
 
 @dataclass(frozen=True, eq=False)

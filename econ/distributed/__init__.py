@@ -1,0 +1,1 @@
+"""Regressions on a Dask DataFrame: its partitions are reduced to per-entity cross-products."""

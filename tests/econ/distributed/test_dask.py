@@ -1,0 +1,119 @@
+import pickle
+
+import dask.dataframe as dd
+import joblib
+import numpy as np
+import pandas as pd
+import pytest
+from distributed import Client, LocalCluster
+from numpy.testing import assert_allclose
+
+import econ
+
+F, KEYS = "y ~ x1 + np.log(x2) + size", {"entity": "id", "time": "t"}
+
+
+@pytest.fixture(scope="module")
+def data():
+    rng, ids = np.random.default_rng(0), np.repeat(np.arange(220), 9)
+    frame = pd.DataFrame({"id": [f"firm {i}" for i in ids], "t": np.tile(np.arange(9), 220)})
+    frame["x1"], frame["x2"], frame["w"] = rng.uniform(1, 5, size=(3, len(ids)))
+    frame["x1"] += 1e4
+    frame["size"] = rng.normal(size=220)[ids]
+    frame["y"] = frame["x1"] - frame["size"] + rng.normal(size=220)[ids] + rng.normal(size=len(ids))
+    frame.loc[rng.random(len(ids)) < 0.05, "x1"] = np.nan
+    frame = frame.sample(frac=1, random_state=0).reset_index(drop=True)
+    frame.loc[:120, "y"] = np.nan  # The whole first partition.
+    return frame
+
+
+@pytest.fixture(scope="module")
+def client():
+    options = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}
+    with LocalCluster(host="127.0.0.1", **options) as cluster, Client(cluster) as client:
+        yield client
+
+
+@pytest.mark.filterwarnings("ignore:Omitted 'size'")
+@pytest.mark.parametrize(
+    ("model", "options"),
+    [
+        (econ.fixed_effects, {}),
+        (econ.fixed_effects, {"weights": "w", "constraints": "x1 + size = 0", "cov": "jackknife"}),
+        (econ.fixed_effects, {"variance": "entity", "cov": "cr0"}),
+        (econ.random_effects, {"weights": "w"}),
+        (econ.random_effects, {"variance": "entity"}),
+        (econ.random_effects, {"method": "swamy-arora", "cov": "classical"}),
+        (econ.between, {}),
+        (econ.between, {"weights": "periods", "cov": "cluster"}),
+        (econ.between, {"weights": "w", "cov": "jackknife"}),
+    ],
+)
+def test_two_workers_give_the_in_memory_answers(client, data, model, options):
+    plain = model(F, data, **KEYS, **options)
+    spread = model(F, dd.from_pandas(data, npartitions=18), **KEYS, **options)
+    figures = ["params", "bse", "llf", "aic", "residual_variance", "nobs", "df_resid", "rsquared"]
+    for name in [*figures, "rsquared_within", "rsquared_between", "rsquared_overall"]:
+        assert_allclose(getattr(spread, name), getattr(plain, name), rtol=1e-9, err_msg=name)
+    assert_allclose(spread.standardized(), plain.standardized(), rtol=1e-9)
+    assert (spread.dropped, spread.omitted) == (plain.dropped, plain.omitted)
+    assert isinstance(spread.resid, dd.Series)
+    pd.testing.assert_series_equal(spread.resid.compute(), plain.resid, rtol=0, atol=1e-9)
+    assert "Partitions" in spread.summary()
+
+
+def test_predictions_and_parquet(client, data, tmp_path):
+    dd.from_pandas(data.set_index("id"), npartitions=3).to_parquet(tmp_path)
+    result = pickle.loads(pickle.dumps(econ.random_effects(F, dd.read_parquet(tmp_path), **KEYS)))
+    plain = econ.random_effects(F, data, **KEYS)
+    assert_allclose(result.effects, plain.effects, atol=1e-9)
+    assert_allclose(result.predict(data), plain.predict(data), rtol=1e-9)
+    assert_allclose(
+        result.predict(dd.from_pandas(data, 2)).compute(), plain.predict(data), rtol=1e-9
+    )
+    assert_allclose(result.fittedvalues.sum().compute(), plain.fittedvalues.sum())
+    assert "Observations" in econ.table(result).to_text()
+
+
+def test_a_repeat_across_partitions_is_refused(client, data):
+    doubled = dd.from_pandas(pd.concat([data, data.iloc[[500]]], ignore_index=True), npartitions=4)
+    with pytest.raises(econ.EconError, match=f"repeated.*{data['id'][500]}"):
+        econ.random_effects(F, doubled, **KEYS)
+
+
+@pytest.mark.parametrize(
+    ("formula", "options", "name"),
+    [
+        (F, {"ar1": True}, "ar1"),
+        (F, {"absorb": "t"}, "absorb"),
+        (F, {"cov": "cr2"}, "cr2"),
+        (F, {"cov": econ.Cluster("t")}, "Cluster"),
+        ("y ~ C(t)", {}, r"C\(t\)"),
+        ("y ~ center(x1)", {}, "center"),
+        ("y ~ I(x1 - x1.mean())", {}, "mean"),
+        ("y ~ lag(x1)", {}, "lag"),
+    ],
+)
+def test_what_is_not_supported_is_refused_by_name(data, formula, options, name):
+    with pytest.raises(econ.EconError, match=f"{name}.* not supported on a Dask"):
+        econ.fixed_effects(formula, dd.from_pandas(data, 2), **KEYS, **options)
+
+
+def test_refits_run_on_the_cluster_through_joblib(client, data):
+    shares = econ.datasets.load("ggdc-pwt").query("year > 2000")
+
+    def errors():
+        result = econ.random_effects(F, data, **KEYS)
+        system = econ.share_equations(shares, factors=["capital", "labor"])
+        covariances = ("jackknife", econ.Bootstrap(40, 1), econ.Bootstrap(40, 1, "wild"))
+        return [*(result.with_cov(cov).bse for cov in covariances), system.bse]
+
+    def executed():
+        return sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
+
+    before = executed()
+    with joblib.parallel_config(backend="dask"):
+        remote = errors()
+    assert executed() >= before + 4
+    for ours, local in zip(remote, errors(), strict=True):
+        assert_allclose(ours, local, rtol=1e-9)

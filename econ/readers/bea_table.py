@@ -17,7 +17,8 @@ class BeaTable:
     """Lines by periods, in `units`. A suppressed or unavailable figure is NaN.
 
     A line is named by its number, its series code or its label. Where a label repeats, put one or
-    more of the lines above it first: `table["Federal", "General government"]`.
+    more of the lines above it first: `table["Federal", "General government"]`. A line of the
+    table proper is preferred to an addendum.
     """
 
     name: str
@@ -58,6 +59,7 @@ class BeaTable:
                 if clean(label) in (clean(path[-1]), clean(code))
                 and {*map(_bare, above)} <= {*map(_bare, path[:-1])}
             ]
+            found = [number for number in found if not lines.addendum[number]] or found
             if len(found) > 1 and above:
                 # The nearest descendant is meant: an industry's wages, not those of its parts.
                 depth = min(len(lines.path[number]) for number in found)

@@ -1,0 +1,292 @@
+"""An input-output table, with the factors that each sector employs."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+import pandas as pd
+
+from econ.errors import DataError, DataWarning, InferenceWarning, listing, warn
+from econ.estimators.arrays import Floats
+from econ.estimators.input_output import leontief
+from econ.estimators.input_output.share_effects import share_effects
+
+from . import _labels
+from ._labels import Groups, Names, labelled, series
+from .results import GoodnessOfFit
+from .technology import Technology
+
+if TYPE_CHECKING:
+    from econ.panel.covariances import Cov
+
+_FRAGILE_MULTIPLIER = 1e4
+
+
+class InputOutput:
+    """An economy: who sells what to whom, and the factors that each sector employs.
+
+    `flows` is selling sector × buying sector, `output` is gross output by sector, and `factors` is
+    factor × sector, in amounts used. `value_added` defaults to output less the inputs in `flows`.
+    All are aligned by label.
+
+    >>> import econ, pandas as pd
+    >>> sectors = ["Food", "Cars"]
+    >>> flows = pd.DataFrame([[10, 20], [30, 40]], sectors, sectors)
+    >>> factors = pd.DataFrame([[50, 40], [10, 100]], ["labor", "capital"], sectors)
+    >>> io = econ.InputOutput(flows, {"Food": 100, "Cars": 200}, factors)
+    >>> io.technology().rybczynski.round(2)
+          labor  capital
+    Food   2.00    -1.00
+    Cars  -1.00     2.00
+    """
+
+    def __init__(self, flows: Any, output: Any, factors: Any, value_added: Any = None) -> None:
+        table = _labels.as_frame(flows, "flows", square_copies=2)
+        self._sectors = sectors = self._checked_sectors(table.index)
+        order = _labels.positions(table.columns, sectors, "The columns of flows", "its rows")
+        self._flows: Floats = _labels.numbers(table, "flows")[:, order]
+        self._output = _labels.vector(output, sectors, "output", "flows")
+        self._check_output()
+        self._employ(factors)
+        if value_added is None:
+            self._value_added: Floats = self._output - self._flows.sum(axis=0)
+        else:
+            self._value_added = _labels.vector(value_added, sectors, "value_added", "flows")
+        self._system = productive(self._flows, self._output, sectors)
+
+    def _checked_sectors(self, labels: pd.Index[Any]) -> pd.Index[Any]:
+        return labels.copy()
+
+    def _check_output(self) -> None:
+        if (negative := self._output < 0).any():
+            raise DataError(
+                f"The output of {listing(self._sectors[negative])} is negative. Correct it, or "
+                "merge the sector with another."
+            )
+        empty = self._output == 0
+        if (buying := self._flows[:, empty].any(axis=0)).any():
+            raise DataError(
+                f"{listing(self._sectors[empty][buying])} has no output but buys inputs, so its "
+                "inputs per unit are undefined. Correct its output, or merge it with another."
+            )
+
+    def _employ(self, factors: Any) -> None:
+        if isinstance(factors, pd.Series):
+            factors = factors.to_frame("factor" if factors.name is None else factors.name).T
+        elif isinstance(factors, dict):
+            factors = pd.DataFrame(factors).T
+        table, sectors = _labels.as_frame(factors, "factors"), self._sectors
+        if set(table.index) == set(sectors) != set(table.columns):
+            raise DataError("factors has sectors in its rows. Pass factors.T: factor × sector.")
+        order = _labels.positions(table.columns, sectors, "The columns of factors", "flows")
+        amounts = _labels.numbers(table, "factors")[:, order]
+        if (idle := (self._output == 0) & amounts.any(axis=0)).any():
+            amounts[:, idle] = 0
+            warn(
+                f"{listing(sectors[idle])} has no output, so the factors that it holds are left "
+                "out of the endowments. Merge it with another sector to keep them.",
+                DataWarning,
+            )
+        if (amounts < 0).any():
+            cells = [(table.index[f], sectors[s]) for f, s in np.argwhere(amounts < 0)]
+            warn(
+                f"factors is negative at {listing(cells, 3)}, and is used as it is. "
+                "Check that it holds amounts used.",
+                DataWarning,
+            )
+        self._factors: Floats = amounts
+        self._factor_names = table.index.copy()
+
+    @property
+    def flows(self) -> pd.DataFrame:
+        """Intermediate sales, seller × buyer."""
+        return labelled(self._flows, self._sectors, self._sectors)
+
+    @property
+    def output(self) -> pd.Series[float]:
+        """Gross output."""
+        return series(self._output, self._sectors, "output")
+
+    @property
+    def factors(self) -> pd.DataFrame:
+        """The amounts used, factor × sector."""
+        return labelled(self._factors, self._factor_names, self._sectors)
+
+    @property
+    def value_added(self) -> pd.Series[float]:
+        """Each sector's part of GDP."""
+        return series(self._value_added, self._sectors, "value_added")
+
+    @property
+    def final_demand(self) -> pd.Series[float]:
+        """Net output y: gross output less what is sold as inputs."""
+        return series(self._output - self._flows.sum(axis=1), self._sectors, "final_demand")
+
+    @property
+    def endowments(self) -> pd.Series[float]:
+        """The total v of each factor."""
+        return self._uses([]).sum().rename("endowment")
+
+    @property
+    def coefficients(self) -> pd.DataFrame:
+        """C: inputs per unit of the buyer's output."""
+        return labelled(leontief.per_unit(self._flows, self._output), self._sectors, self._sectors)
+
+    @property
+    def direct_requirements(self) -> pd.DataFrame:
+        """B: factors per unit of output, factor × sector."""
+        direct = leontief.per_unit(self._factors, self._output)
+        return labelled(direct, self._factor_names, self._sectors)
+
+    @property
+    def leontief(self) -> pd.DataFrame:
+        """(I − C)⁻¹. Nothing else needs it, so it is formed anew each time that it is asked for."""
+        _labels.require_square(len(self._sectors), 4, "The Leontief inverse")
+        inverse = self._system.solve(np.eye(len(self._sectors)))
+        return labelled(inverse, self._sectors, self._sectors)
+
+    def multipliers(self, amounts: Any = None) -> pd.Series[float]:
+        """The value added, or other `amounts` by sector, behind a unit of each final demand."""
+        values = self._value_added
+        if amounts is not None:
+            values = _labels.vector(amounts, self._sectors, "amounts", "flows")
+        total = self._system.solve(leontief.per_unit(values, self._output), transposed=True)
+        return series(total, self._sectors, "multiplier")
+
+    def technology(self, specific: Names = ()) -> Technology:
+        """Direct and indirect factor requirements, A = [B (I − C)⁻¹]′.
+
+        A factor in `specific` cannot leave its sector (Ricardo–Viner). It becomes one factor for
+        each sector that uses it, labelled like "capital: Farms".
+        """
+        uses = self._uses(_labels.chosen(specific, self._factor_names, "specific"))
+        return Technology(self._requirements(uses, self._system), endowments=uses.sum())
+
+    def _uses(self, specific: list[Hashable]) -> pd.DataFrame:
+        """Sector × factor, with a column for each part of a factor that is tied to a place."""
+        labels = [
+            [f"{name}: {sector}" for sector in self._sectors] if name in specific else name
+            for name in self._factor_names
+        ]
+        return self._spread(labels, [self._factor_names.name])
+
+    def _spread(self, labels: list[Any], names: list[Any]) -> pd.DataFrame:
+        """`labels` has, for each factor, its one label or a list of its label in each sector."""
+        columns: dict[Hashable, int] = {}
+        cells = []
+        for label, amounts in zip(labels, self._factors, strict=True):
+            if isinstance(label, list):
+                rows = np.flatnonzero(amounts)
+                places = [columns.setdefault(label[row], len(columns)) for row in rows]
+            else:
+                rows, places = np.arange(len(amounts)), [columns.setdefault(label, len(columns))]
+            cells.append((rows, places, amounts[rows]))
+        _labels.require_square(len(columns), 8, "A technology with a factor for each")
+        uses = np.zeros((len(self._sectors), len(columns)))
+        for rows, places, amounts in cells:
+            uses[rows, places] += amounts
+        index = pd.Index(list(columns))
+        return labelled(
+            uses, self._sectors, index.set_names(names) if index.nlevels == len(names) else index
+        )
+
+    def _requirements(self, uses: pd.DataFrame, system: _System) -> pd.DataFrame:
+        direct = leontief.per_unit(uses.to_numpy().T, self._output).T
+        return labelled(system.solve(direct, transposed=True), self._sectors, uses.columns)
+
+    def _value_added_effects(self, technology: Technology, system: _System) -> Floats:
+        """R = diag(value added per unit) (I − C)⁻¹ A⁺′, since A⁺′ gives net output."""
+        gross = system.solve(technology.rybczynski.to_numpy())
+        return leontief.per_unit(self._value_added, self._output)[:, None] * gross
+
+    def share_effects(self) -> pd.DataFrame:
+        """∂(share of GDP)/∂ln(endowment), sector × factor, with shares as fractions.
+
+        These are the coefficients that a share equation estimates. Each column sums to zero.
+        """
+        check_gdp(self._value_added, "the table")
+        effects = self._value_added_effects(self.technology(), self._system)
+        found = share_effects(effects, self._value_added, self._factors.sum(axis=1))
+        return labelled(found, self._sectors, self._factor_names)
+
+    def goodness_of_fit(
+        self, other: InputOutput | None = None, *, cov: Cov = "hc1"
+    ) -> GoodnessOfFit:
+        """How well this table's technology predicts its own net output and GDP, or `other`'s."""
+        economy = self if other is None else other
+        return self.technology().goodness_of_fit(
+            economy.final_demand, economy.endowments, gdp=economy.value_added.sum(), cov=cov
+        )
+
+    def with_factors(self, factors: Any) -> Self:
+        """The same table with other factors, factor × sector."""
+        twin = object.__new__(type(self))
+        twin.__dict__.update(self.__dict__)
+        twin._employ(factors)
+        return twin
+
+    def aggregate(self, sectors: Groups | None = None, factors: Groups | None = None) -> Self:
+        """Sum sectors, and factors that share a unit, into groups.
+
+        Each mapping is {label: group} or {group: [labels]}. What it leaves out stays as it is.
+        """
+        return type(self)(
+            *self._summed(_labels.group_of(self._sectors, sectors, "sectors"), factors)
+        )
+
+    def _summed(self, groups: list[Any], factors: Groups | None) -> list[pd.DataFrame]:
+        kinds = _labels.group_of(self._factor_names, factors, "factors")
+        return [
+            _labels.summed(_labels.summed(self.flows.T, groups).T, groups),
+            _labels.summed(self.output.to_frame(), groups),
+            _labels.summed(_labels.summed(self.factors.T, groups).T, kinds),
+            _labels.summed(self.value_added.to_frame(), groups),
+        ]
+
+    def to_frame(self) -> pd.DataFrame:
+        """By sector: output, value added, final demand and the factors used."""
+        return pd.concat([self.output, self.value_added, self.final_demand, self.factors.T], axis=1)
+
+    def __repr__(self) -> str:
+        return (
+            f"<{type(self).__name__}: {self._extent()}; factors {listing(self._factor_names)}; "
+            f"GDP {self._value_added.sum():,.10g}>"
+        )
+
+    def _extent(self) -> str:
+        return f"{len(self._sectors):,} sectors"
+
+    def _repr_html_(self) -> str:
+        return _labels.page(self, self.to_frame())
+
+
+_System = leontief.Leontief
+
+
+def productive(flows: Floats, output: Floats, sectors: pd.Index[Any]) -> leontief.Leontief:
+    """The factorised system, or a refusal that names the sectors at fault."""
+    system = leontief.factorize(flows, output)
+    largest = leontief.largest_multiplier(system, output)
+    if np.isinf(largest):
+        culprits = sectors[leontief.unproductive_sectors(flows, output)]
+        raise DataError(
+            f"The economy is not productive: {listing(culprits)} and their suppliers use up all "
+            "that they make, so (I − C)⁻¹ is singular or negative. Check that output is gross "
+            "output, in the units of the flows, and that the flows hold no totals."
+        )
+    if largest > _FRAGILE_MULTIPLIER:
+        warn(
+            f"The economy is barely productive: a multiplier is {largest:.3g}, so small errors "
+            "in the table move every result. Check that output is gross output.",
+            InferenceWarning,
+        )
+    return system
+
+
+def check_gdp(value_added: Floats, whose: str) -> None:
+    if value_added.sum() <= 0:
+        raise DataError(
+            f"The value added of {whose} is not positive, so it has no shares. Pass value_added=."
+        )

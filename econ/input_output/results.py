@@ -1,0 +1,103 @@
+"""What a technology says of a change, and how well it fits."""
+
+from __future__ import annotations
+
+import html
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from ._labels import page
+
+if TYPE_CHECKING:
+    from econ.panel.hypothesis import HypothesisTest
+    from econ.panel.result import RegressionResult
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Change:
+    """A change in prices or endowments. It is `admissible` if the technology can absorb it all."""
+
+    admissible: bool
+    _requested: pd.Series[float]
+    _projection: pd.Series[float]
+    _effect: pd.Series[float]
+
+    @property
+    def projection(self) -> pd.Series[float]:
+        """The nearest admissible change, in the units given."""
+        return self._projection.copy()
+
+    @property
+    def effect(self) -> pd.Series[float]:
+        """What the projection does: to factor prices if prices changed, and else to outputs."""
+        return self._effect.copy()
+
+    def to_frame(self) -> pd.DataFrame:
+        """The change that was requested, its projection, and the remainder."""
+        remainder = (self._requested - self._projection).rename("remainder")
+        return pd.concat([self._requested, self._projection, remainder], axis=1)
+
+    def __repr__(self) -> str:
+        if self.admissible:
+            return "<Change: admissible>"
+        kept = ((self._projection**2).sum() / (self._requested**2).sum()) ** 0.5
+        return f"<Change: not admissible; its projection has {kept:.1%} of its length>"
+
+    def _repr_html_(self) -> str:
+        return page(self, self.to_frame())
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class GoodnessOfFit:
+    """Predicted against actual GDP and net output.
+
+    `norm_ratio` is ‖ŷ‖/‖y‖. `regression` is of actual on predicted output, and `test` is the F
+    test that its intercept is 0 and its slope 1.
+    """
+
+    actual_gdp: float
+    predicted_gdp: float
+    norm_ratio: float
+    regression: RegressionResult
+    test: HypothesisTest
+    _outputs: pd.DataFrame
+
+    @property
+    def actual(self) -> pd.Series[float]:
+        """Net output y, by sector."""
+        return self._outputs["actual"].copy()
+
+    @property
+    def predicted(self) -> pd.Series[float]:
+        """ŷ = A⁺′v, by sector."""
+        return self._outputs["predicted"].copy()
+
+    def to_frame(self) -> pd.DataFrame:
+        """The measures of fit, in one column."""
+        params, errors = self.regression.params, self.regression.bse
+        rows = {
+            "Actual GDP": self.actual_gdp,
+            "Predicted GDP": self.predicted_gdp,
+            "Norm of predicted over actual output": self.norm_ratio,
+            "Intercept": params["Intercept"],
+            "Standard error of the intercept": errors["Intercept"],
+            "Slope": params["predicted"],
+            "Standard error of the slope": errors["predicted"],
+            "R²": self.regression.rsquared,
+            "F statistic of (0, 1)": self.test.statistic,
+            "p-value of (0, 1)": self.test.pvalue,
+        }
+        return pd.Series(rows, name="fit").to_frame()
+
+    def __repr__(self) -> str:
+        return (
+            f"<GoodnessOfFit: GDP {self.predicted_gdp:,.9g} predicted, {self.actual_gdp:,.9g} "
+            f"actual; norm ratio {self.norm_ratio:.3f}; slope "
+            f"{self.regression.params['predicted']:.3f}; (0, 1) has p = {self.test.pvalue:.3f}>"
+        )
+
+    def _repr_html_(self) -> str:
+        table = self.to_frame().to_html(float_format="{:,.3f}".format)
+        return f"{table}<p>{html.escape(self.regression.table_note())}</p>"

@@ -1,0 +1,194 @@
+"""Make and use tables, and the square tables that follow from them."""
+
+from __future__ import annotations
+
+import os
+from typing import Any, Literal, Self
+
+import numpy as np
+import pandas as pd
+
+import econ
+from econ.errors import DataError, DataWarning, FileError, choose, listing, warn
+from econ.estimators.input_output import industry_technology
+
+from . import _labels
+from ._labels import Groups, labelled, series
+from .economy import InputOutput, productive
+
+
+class SupplyUse:
+    """What each industry makes and uses.
+
+    `make` is industry × commodity, and `use` is commodity × industry. `value_added` (component ×
+    industry) defaults to output less inputs. `final_demand` is commodity × final use, and `names`
+    gives a name for each code.
+
+    >>> import econ, pandas as pd
+    >>> make = pd.DataFrame({"Grain": {"Farms": 100}, "Straw": {"Farms": 25}})
+    >>> use = pd.DataFrame({"Farms": {"Grain": 20, "Straw": 5}})
+    >>> econ.SupplyUse(make, use).total_requirements("industry")
+           Farms
+    Farms   1.25
+    """
+
+    def __init__(
+        self,
+        make: Any,
+        use: Any,
+        *,
+        value_added: Any = None,
+        final_demand: Any = None,
+        names: Groups | None = None,
+    ) -> None:
+        made = _labels.as_frame(make, "make", square_copies=5)
+        self._industries, self._commodities = made.index.copy(), made.columns.copy()
+        self._make = _labels.numbers(made, "make")
+        used = _aligned(_labels.as_frame(use, "use"), self._commodities, "The rows of use")
+        used = _aligned(used.T, self._industries, "The columns of use").T
+        self._use = _labels.numbers(used, "use")
+        if value_added is None:
+            value_added = self.industry_output.rename("value_added") - self._use.sum(axis=0)
+        if isinstance(value_added, pd.Series):
+            value_added = value_added.to_frame().T
+        parts = _labels.as_frame(value_added, "value_added").T
+        parts = _aligned(parts, self._industries, "The columns of value_added").T
+        self._value_added = labelled(_labels.numbers(parts, "value_added"), *parts.axes)
+        self._final_demand = pd.DataFrame(index=self._commodities)
+        if final_demand is not None:
+            uses = _labels.as_frame(final_demand, "final_demand")
+            uses = _aligned(uses, self._commodities, "The rows of final_demand")
+            self._final_demand = labelled(_labels.numbers(uses, "final_demand"), *uses.axes)
+        self._names = {} if names is None else dict(names.items())
+
+    @classmethod
+    def from_bea(
+        cls, make_path: str | os.PathLike[str], use_path: str | os.PathLike[str], year: int
+    ) -> Self:
+        """One year of BEA's make (or supply) and use workbooks, in millions of dollars."""
+        make = econ.readers.read_bea_matrix(make_path, year)
+        use = econ.readers.read_bea_matrix(use_path, year)
+        if make.kind not in ("make", "supply") or use.kind != "use":
+            raise FileError(
+                f"The files hold {make.title!r} and {use.title!r}. Give a make or supply table "
+                "first, and then its use table."
+            )
+        made, inputs, final = make.core, use.core, use.final_demand
+        made = made.T if make.kind == "supply" else made
+        if make.kind == "supply" or "purchasers" in use.title.lower():
+            # At purchasers' prices, a trade that earns only margins has no row.
+            rows = inputs.index.union(made.columns, sort=False)
+            inputs, final = (part.reindex(rows, fill_value=0.0) for part in (inputs, final))
+            warn(
+                "This use table is at purchasers' prices, so trade and transport margins count as "
+                "purchases of the goods themselves. For requirements like BEA's, read the make "
+                "table and the use table at producers' prices.",
+                DataWarning,
+            )
+        names = {**make.column_names, **make.row_names, **use.column_names, **use.row_names}
+        tables = cls(made, inputs, value_added=use.value_added, final_demand=final, names=names)
+        costs = tables._use.sum(axis=0) + tables._value_added.sum().to_numpy()
+        # Each cell is rounded to a million.
+        apart = ~np.isclose(costs, tables.industry_output, rtol=1e-3, atol=len(inputs) / 2)
+        if apart.any():
+            raise FileError(
+                f"The output of {listing(tables._industries[apart])} differs between "
+                f"{make.title!r} and {use.title!r}. Use a pair of one release: make and use, both "
+                "before or both after redefinitions, or supply and its own use table."
+            )
+        return tables
+
+    @property
+    def make(self) -> pd.DataFrame:
+        """Industry × commodity."""
+        return labelled(self._make, self._industries, self._commodities)
+
+    @property
+    def use(self) -> pd.DataFrame:
+        """Commodity × industry."""
+        return labelled(self._use, self._commodities, self._industries)
+
+    @property
+    def value_added(self) -> pd.DataFrame:
+        """Component × industry."""
+        return self._value_added.copy()
+
+    @property
+    def final_demand(self) -> pd.DataFrame:
+        """Commodity × final use. It has no columns if none were given."""
+        return self._final_demand.copy()
+
+    @property
+    def names(self) -> pd.Series[str]:
+        """The name of each code."""
+        return pd.Series(self._names, name="name", dtype=object)
+
+    @property
+    def industry_output(self) -> pd.Series[float]:
+        """The row sums of the make table."""
+        return series(self._make.sum(axis=1), self._industries, "output")
+
+    @property
+    def commodity_output(self) -> pd.Series[float]:
+        """The column sums of the make table."""
+        return series(self._make.sum(axis=0), self._commodities, "output")
+
+    @property
+    def market_shares(self) -> pd.DataFrame:
+        """Each industry's share of each commodity's output."""
+        shares = industry_technology.market_shares(self._make)
+        return labelled(shares, self._industries, self._commodities)
+
+    def total_requirements(
+        self, kind: Literal["industry", "commodity", "industry-by-commodity"] = "industry"
+    ) -> pd.DataFrame:
+        """The output of each row behind a unit of final demand for each column."""
+        choose("kind", kind, ("industry", "commodity", "industry-by-commodity"))
+        if kind == "industry":
+            flows, output = industry_technology.industry_flows, self.industry_output
+        else:
+            flows, output = industry_technology.commodity_flows, self.commodity_output
+        system = productive(flows(self._make, self._use), output.to_numpy(), output.index)
+        inverse = labelled(system.solve(np.eye(len(output))), output.index, output.index)
+        return self.market_shares @ inverse if kind == "industry-by-commodity" else inverse
+
+    def input_output(self, factors: Any) -> InputOutput:
+        """The industry × industry table, by industry technology. `factors` is factor × industry.
+
+        Inputs that no industry makes leave the flows, and value added is carried over unchanged.
+        """
+        flows = industry_technology.industry_flows(self._make, self._use)
+        table = labelled(flows, self._industries, self._industries)
+        return InputOutput(table, self.industry_output, factors, self._value_added.sum())
+
+    def aggregate(
+        self, industries: Groups | None = None, commodities: Groups | None = None
+    ) -> Self:
+        """Sum into groups: {label: group} or {group: [labels]}. The others stay as they are."""
+        makers = _labels.group_of(self._industries, industries, "industries")
+        goods = _labels.group_of(self._commodities, commodities, "commodities")
+        final = _labels.summed(self._final_demand, goods)
+        return type(self)(
+            _labels.summed(_labels.summed(self.make.T, goods).T, makers),
+            _labels.summed(_labels.summed(self.use.T, makers).T, goods),
+            value_added=_labels.summed(self._value_added.T, makers).T,
+            final_demand=None if final.empty else final,
+            names=self._names,
+        )
+
+    def __repr__(self) -> str:
+        return (
+            f"<SupplyUse: {len(self._industries):,} industries, {len(self._commodities):,} "
+            f"commodities; GDP {self._value_added.sum().sum():,.10g}>"
+        )
+
+    def _repr_html_(self) -> str:
+        return _labels.page(self, pd.concat([self.industry_output, self._value_added.T], axis=1))
+
+
+def _aligned(frame: pd.DataFrame, labels: pd.Index[Any], what: str) -> pd.DataFrame:
+    try:
+        aligned: pd.DataFrame = frame.iloc[_labels.positions(frame.index, labels, what, "make")]
+    except DataError as error:
+        raise DataError(f"{error} make is industry × commodity, and use the reverse.") from None
+    return aligned

@@ -1,0 +1,1 @@
+"""The exact calculator: Leontief systems, generalised inverses and the effects they give."""

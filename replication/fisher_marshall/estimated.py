@@ -1,0 +1,107 @@
+"""Share equations from a panel of countries, beside the exact effects of the American table."""
+
+import warnings
+from pathlib import Path
+
+import pandas as pd
+
+import econ
+from econ.errors import DataWarning
+from econ.replication import Report
+
+from ..harrigan_zakrajsek.data import LABELS, twelve_industries
+from . import sectors
+from .data import Economy
+
+
+def _fit(data: pd.DataFrame, factors: list[str]) -> econ.ShareSystem:
+    columns = {"share": "share", "sector": "sector", "entity": "country", "time": "year"}
+    return econ.share_equations(data, factors=factors, estimator="fixed", ar1=True, **columns)
+
+
+def nine_sectors(economy: Economy) -> econ.EffectComparison:
+    """GGDC's sectors, with capital and all labour."""
+    return econ.compare_effects(
+        _fit(econ.datasets.load("ggdc-pwt"), ["capital", "labor"]),
+        economy.table,
+        shares="percent",
+        sectors=sectors.GGDC,
+        factors={"capital": [sectors.CAPITAL], "labor": sectors.LABOR},
+    )
+
+
+def manufacturing(economy: Economy, folder: Path | None) -> econ.EffectComparison:
+    """Harrigan and Zakrajšek's industries, with capital and two kinds of labour."""
+    panel = twelve_industries(folder)
+    system = _fit(panel.data, list(panel.factors))
+    shared = [sector for members in sectors.TWELVE.values() for sector in members]
+    with warnings.catch_warnings():
+        # The report says that the table has no land.
+        warnings.filterwarnings("ignore", "Only one side has 'land',", DataWarning)
+        return econ.compare_effects(
+            system,
+            economy.table.share_effects().loc[shared],
+            shares="percent",
+            sectors=sectors.TWELVE,
+            factors=sectors.SCHOOLING,
+        )
+
+
+def finding(name: str, comparison: econ.EffectComparison) -> str:
+    return (
+        f"For {name}, {comparison.sign_agreement:.0%} of the estimated effects have the sign of "
+        f"the exact ones, and {comparison.coverage:.0%} of the 95% intervals hold the exact value."
+    )
+
+
+def add(report: Report, broad: econ.EffectComparison, fine: econ.EffectComparison | None) -> None:
+    report.new_page()
+    report.section("Estimated beside exact")
+    report.paragraph(
+        "The paper argues that exact effects make estimates needless, but does not compare the "
+        "two. Here both are the change in a sector's share of GDP, in percentage points, for a "
+        "unit change in the logarithm of a factor. The estimates are share equations with country "
+        "effects, a trend, AR(1) errors and homogeneity, and their errors are clustered by "
+        "country. The exact effects are those of our 63 sectors and six factors, summed by "
+        "model-labelled mappings. The estimates describe many countries over decades, in which "
+        "prices and techniques moved; the exact effects describe one country with both fixed."
+    )
+    report.paragraph(
+        "With more goods than factors, the exact effects are those of the shortest output vector, "
+        "and need not sum to zero over the factors. The homogeneity gap is 0 if they do, and 1 if "
+        "no effect offsets another. In Table B1 homogeneity makes each estimate for labour the "
+        "mirror image of that for capital, so there are nine independent estimates."
+    )
+    labels = {**LABELS, "labor": "Labour"}
+    caption = "Estimated and exact effects: nine sectors in 41 countries"
+    _exhibits(report, "B1", broad, caption, labels)
+    if fine is not None:
+        report.paragraph(
+            "Table B2 uses our stand-in for Harrigan and Zakrajšek's panel. Professional, education "
+            "and health occupations stand for workers with some secondary school, a far larger "
+            "group. Land is in the regressions, but the table has none."
+        )
+        _exhibits(report, "B2", fine, "Estimated and exact effects: twelve industries", labels)
+
+
+def _exhibits(
+    report: Report, number: str, found: econ.EffectComparison, caption: str, labels: dict[str, str]
+) -> None:
+    frame = found.to_frame().swaplevel().loc[list(found.to_frame().index.unique("factor"))]
+    for column in ("signs_agree", "inside"):
+        frame[column] = frame[column].map({True: "Yes", False: "No"})
+    report.table(
+        number,
+        frame.rename(columns=lambda name: name.replace("_", " ").capitalize()).rename_axis(
+            [None] * 2
+        ),
+        caption=caption,
+        labels=labels,
+        digits=2,
+        notes=[
+            f"Percentage points of GDP, with 95% intervals. Signs agree in {found.sign_agreement:.0%}"
+            f" of the rows, and the exact value is inside in {found.coverage:.0%}. The homogeneity "
+            f"gap is {found.homogeneity_gap:.2f}."
+        ],
+    )
+    report.figure(number, found.plot(labels=labels), caption=caption)

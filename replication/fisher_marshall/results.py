@@ -1,0 +1,224 @@
+"""Tables 1-9 and A2 and Figures 3-4, each beside the printed figures."""
+
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+import econ
+from econ.errors import InferenceWarning
+from econ.input_output import GoodnessOfFit
+from econ.replication import Report
+
+from .data import PAPER, Economy
+from .sectors import CAPITAL, LABOR, MANUFACTURING, SECTORS
+
+ERRORS = econ.NeweyWest(3)
+# The tables are computed in millions of dollars.
+THOUSANDS, DOLLARS = 1e3, 1e6
+
+
+@dataclass(frozen=True)
+class Models:
+    """All factors mobile, and capital specific. `fits` is by year."""
+
+    mobile: econ.Technology
+    specific: econ.Technology
+    shadow: econ.RegressionResult
+    fits: dict[int, GoodnessOfFit]
+
+
+def solve(economy: Economy) -> Models:
+    table = economy.table
+    mobile = table.technology()
+    with warnings.catch_warnings():
+        # The report states the units wherever they matter.
+        warnings.filterwarnings("ignore", ".*They are in the units given", InferenceWarning)
+        specific = table.technology(specific=CAPITAL)
+    fits = {economy.year: table.goodness_of_fit(cov=ERRORS)}
+    if economy.next_year is not None:
+        fits[economy.year + 1] = mobile.goodness_of_fit(*economy.next_year, cov=ERRORS)
+    return Models(mobile, specific, mobile.shadow_values(ERRORS), fits)
+
+
+def printed(table: int | str) -> pd.DataFrame:
+    return econ.datasets.printed(PAPER, table)
+
+
+def manufacturing(models: Models) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Tables 3 and 4 side by side: ours, and as printed."""
+    ours = THOUSANDS * models.mobile.rybczynski.loc[MANUFACTURING, [CAPITAL, LABOR[0], LABOR[-1]]]
+    return ours, pd.concat([printed(3), printed(4)], axis=1).set_axis(ours.columns, axis=1)
+
+
+def returns(models: Models) -> "pd.Series[float]":
+    """Table A2, in percent."""
+    return 100 * _of_capital(models.specific.factor_prices().to_frame()).iloc[:, 0]
+
+
+def _of_capital(by_factor: pd.DataFrame) -> pd.DataFrame:
+    return by_factor.loc[[f"{CAPITAL}: {sector}" for sector in SECTORS]].set_axis(SECTORS)
+
+
+def findings(economy: Economy, models: Models) -> list[str]:
+    ours, theirs = manufacturing(models)
+    first, second, third = ours.corrwith(theirs)
+    friends, fit = models.mobile.friends(), models.fits[economy.year]
+    return [
+        f"The effects of capital, professionals and production workers on manufacturing correlate "
+        f"{first:.2f}, {second:.2f} and {third:.2f} with those of Tables 3 and 4.",
+        f"Of six factors, {(friends['best_friend'] == printed(1)['sector']).sum()} have the "
+        f"paper's best friend and {(friends['worst_enemy'] == printed(2)['sector']).sum()} its "
+        "worst enemy.",
+        f"Predicted GDP is {fit.predicted_gdp / fit.actual_gdp:.1%} of actual GDP. The paper has "
+        f"{printed('fit')['2003']['predicted_gdp'] / printed('fit')['2003']['actual_gdp']:.1%}.",
+        "With capital specific to each sector, its rewards correlate "
+        f"{returns(models).corr(printed('A2')['return']):.2f} with those of Table A2.",
+        f"The technology has rank {models.mobile.rank} and a condition number of "
+        f"{models.mobile.condition_number:.1f}; with specific capital, {models.specific.rank} and "
+        f"{models.specific.condition_number:.1f}.",
+    ]
+
+
+def _beside(report: Report, number: int | str, ours: Any, theirs: Any, **options: Any) -> None:
+    frame = pd.concat({"Ours": ours, "Printed": theirs.set_axis(ours.columns, axis=1)}, axis=1)
+    report.table(number, frame.rename_axis(None), **{"digits": 0, **options})
+
+
+def _extremes(
+    report: Report, technology: econ.Technology, captions: dict[int, str], note: str
+) -> None:
+    friends = technology.friends()
+    for (number, caption), kind in zip(captions.items(), ("best_", "worst_"), strict=True):
+        theirs = printed(number)
+        ours = friends.filter(like=kind).loc[theirs.index].set_axis(["Sector", "Effect"], axis=1)
+        ours["Effect"] *= THOUSANDS
+        _beside(report, number, ours, theirs, caption=caption, notes=[note])
+
+
+def add_mobile(report: Report, economy: Economy, models: Models) -> None:
+    note = f"Thousands of dollars of net output a year, for a unit of the factor. {economy.units}"
+    report.section("All factors mobile")
+    captions = {1: "The largest Rybczynski effects", 2: "The most negative Rybczynski effects"}
+    _extremes(report, models.mobile, captions, note)
+    ours, theirs = manufacturing(models)
+    for number, factors, caption in (
+        (3, [CAPITAL], "The effects of capital on manufacturing"),
+        (4, [LABOR[0], LABOR[-1]], "The effects of skilled and unskilled labour on manufacturing"),
+    ):
+        _beside(report, number, ours[factors], theirs[factors], caption=caption, notes=[note])
+
+
+def add_fit(report: Report, economy: Economy, models: Models) -> None:
+    report.section("The model's fit")
+    report.paragraph(
+        "The shadow values are the coefficients of a regression of unit prices on the factor "
+        "requirements, with no constant. As in the paper, the errors are Newey and West's with "
+        "three lags. They run across sectors, in the order of Table A2, and another order would "
+        "change them; so Table 5 also has White's errors (HC1), which are our default."
+    )
+    report.paragraph(
+        "The statistic of the paper's footnote 9 is garbled in print. If the n predicted prices are "
+        "independent and normal, with their variance held at its maximum-likelihood estimate, "
+        "twice the log likelihood ratio for a mean of one is ",
+        econ.Raw(
+            r"$[\sum(\hat p_i-1)^2-\sum(\hat p_i-\bar p)^2]/\hat\sigma^2=n(\bar p-1)^2/\hat\sigma^2$",
+            "n (mean − 1)² / variance",
+        ),
+        ", which we refer to χ²(1). It equals n(1 − R²)/R² for the regression of Table 5. The "
+        "paper's own R² then gives a p-value between 0.036 and 0.037, and it prints 0.037.",
+    )
+    shadow = models.shadow
+    ours = DOLLARS * pd.DataFrame({"Reward": shadow.params, "Newey–West": shadow.bse})
+    frame = pd.concat({"Ours": ours.assign(White=DOLLARS * shadow.with_cov("hc1").bse),
+                       "Printed": printed(5).set_axis(ours.columns, axis=1)}, axis=1)  # fmt: skip
+    notes = [f"Dollars a year, with standard errors. {economy.units}"]
+    report.table(5, frame.rename_axis(None), caption="Shadow values", digits=0, notes=notes)
+    _measures(report, economy, models)
+    for number, (year, fit) in enumerate(models.fits.items(), start=3):
+        axes = econ.plot.actual_against_predicted(fit.actual / 1000, fit.predicted / 1000)
+        sample = "in sample" if year == economy.year else "out of sample"
+        note = f"Billions of {economy.year} dollars. The line is that of equality."
+        report.figure(number, axes, caption=f"Net output by sector in {year}, {sample}", note=note)
+
+
+def _measures(report: Report, economy: Economy, models: Models) -> None:
+    labels = {
+        "shadow_rsquared": "R² of Table 5 (uncentred)",
+        "price_pvalue": "Unit prices: p-value",
+        "actual_gdp": "Actual GDP",
+        "predicted_gdp": "Predicted GDP",
+        "norm_ratio": "Norm of predicted over actual output",
+        "intercept": "Actual on predicted: intercept",
+        "slope": "Actual on predicted: slope",
+        "rsquared": "Actual on predicted: R²",
+        "statistic": "Test of (0, 1): F",
+        "pvalue": "Test of (0, 1): p-value",
+    }
+    ours = {
+        str(year): {
+            "actual_gdp": fit.actual_gdp,
+            "predicted_gdp": fit.predicted_gdp,
+            "norm_ratio": fit.norm_ratio,
+            "intercept": fit.regression.params["Intercept"],
+            "slope": fit.regression.params["predicted"],
+            "rsquared": fit.regression.rsquared,
+            "statistic": fit.test.statistic,
+            "pvalue": fit.test.pvalue,
+        }
+        for year, fit in models.fits.items()
+    }
+    ours[str(economy.year)] |= {
+        "shadow_rsquared": models.shadow.rsquared,
+        "price_pvalue": models.mobile.price_test().pvalue,
+    }
+    frame = pd.concat({"Ours": pd.DataFrame(ours), "Printed": printed("fit")}, axis=1)
+    report.table(
+        "5a",
+        frame.loc[list(labels)].rename_axis(None),
+        caption="Measures of fit",
+        labels=labels,
+        digits={row: 0 if row.endswith(("gdp", "intercept")) else 3 for row in labels},
+        notes=["Money is in millions of dollars, at the first year's prices."],
+    )
+
+
+def add_specific(report: Report, economy: Economy, models: Models) -> None:
+    report.section("Capital specific to each sector")
+    report.paragraph(
+        "There are now 68 factors and 63 goods. The model fits exactly, and the factor prices "
+        "shown are the shortest of many solutions, so they depend on the factors' units. ",
+        economy.units,
+    )
+    note = f"Thousands of dollars a year for a rise of a million in the price. {economy.units}"
+    captions = {6: "The best friends of labour", 7: "The worst enemies of labour"}
+    _extremes(report, models.specific, captions, note)
+
+    theirs = printed(8)
+    effects = THOUSANDS * _of_capital(models.specific.stolper_samuelson)[theirs.index]
+    added = economy.table.value_added
+    columns = ["% of GDP", "Capital that gains most", "Gain", "Capital that loses most", "Loss"]
+    parts = [100 * added[theirs.index] / added.sum(), effects.idxmax(), effects.max()]
+    ours = pd.concat([*parts, effects.idxmin(), effects.min()], axis=1, keys=columns)
+    report.table(
+        8,
+        pd.concat({"Ours": ours, "Printed": theirs.set_axis(columns, axis=1)}).rename_axis(
+            [None] * 2
+        ),
+        caption="Five prices and their effects on specific capital",
+        digits=0,
+        notes=[f"{note} Our shares of GDP are of value added."],
+    )
+
+    rewards = {"Specific": models.specific.factor_prices(), "Mobile": models.shadow.params}
+    ours = DOLLARS * pd.DataFrame({model: prices[LABOR] for model, prices in rewards.items()})
+    caption = "Shadow values of labour, with specific and with mobile capital"
+    _beside(report, 9, ours, printed(9), caption=caption, notes=["Dollars a year."])
+    report.table(
+        "A2",
+        pd.DataFrame({"Ours": returns(models), "Printed": printed("A2")["return"]}),
+        caption="Rewards of specific capital",
+        digits=0,
+        notes=[f"Percent a year. {economy.units}"],
+    )

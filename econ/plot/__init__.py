@@ -5,11 +5,13 @@ from .intervals import coefficients, estimated_against_exact
 from .matrix import heatmap
 from .radial import stars
 from .series import lines, small_multiples
+from .shares import fitted_shares
 
 __all__ = [
     "actual_against_predicted",
     "coefficients",
     "estimated_against_exact",
+    "fitted_shares",
     "heatmap",
     "lines",
     "residuals",

@@ -1,0 +1,161 @@
+"""A fitted demand system: its preferences, and what they imply. See docs/demand.md."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from econ.accounts._inputs import aligned_series, as_frame, positions
+from econ.accounts.indexes import chain_index
+from econ.errors import DataError, OptionError, choose, listing, nearest
+from econ.estimators.arrays import Floats
+from econ.estimators.demand.ces import Budgets, Demand
+
+from ._estimates import DemandEstimates
+from ._fit import warn_of_corners
+from ._intervals import REPS, Intervals
+from ._sample import positive
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CesDemand(DemandEstimates):
+    """The result of `econ.ces_demand`. Shares are fractions, and each call returns a fresh copy."""
+
+    @property
+    def sigma(self) -> float:
+        """The elasticity of substitution between amounts consumed above subsistence."""
+        return self._fit.preferences.sigma
+
+    @property
+    def weights(self) -> "pd.Series[float]":
+        """ω, by good. They sum to one, and are the marginal shares where all prices are equal."""
+        return self._by_good(self._fit.preferences.weights, "weight")
+
+    @property
+    def subsistence(self) -> "pd.Series[float]":
+        """γ = −c̄, by good, in units of expenditure ÷ price. It is positive for a necessity."""
+        return self._by_good(self._fit.preferences.subsistence, "subsistence")
+
+    def _by_good(self, values: Floats, name: str) -> "pd.Series[float]":
+        return pd.Series(values, self._fit.sample.goods.copy(), name=name, copy=True)
+
+    @property
+    def shares(self) -> pd.DataFrame:
+        """The observed shares, period × good."""
+        return self._fit.sample.frame(self._fit.sample.shares)
+
+    @property
+    def fitted(self) -> pd.DataFrame:
+        """The model's shares, period × good."""
+        return self._fit.sample.frame(self._fit.demand.shares)
+
+    @property
+    def resid(self) -> pd.DataFrame:
+        """Observed less fitted shares."""
+        return self._fit.sample.frame(self._fit.errors)
+
+    def subsistence_ratios(
+        self, to: Literal["expenditure", "consumption"] = "expenditure"
+    ) -> pd.DataFrame:
+        """Period × good: p γ over total expenditure, or γ over the good's observed consumption."""
+        sample = self._fit.sample
+        ratios = sample.budgets.costs * self._fit.preferences.subsistence
+        if choose("to", to, ("expenditure", "consumption")) == "consumption":
+            ratios = ratios / np.where(sample.shares > 0, sample.shares, np.nan)
+        return sample.frame(ratios)
+
+    def income_elasticities(self) -> pd.DataFrame:
+        """Period × good: ∂ln c / ∂ln C, where C is total expenditure, at the fitted shares."""
+        return self._fit.sample.frame(self._fit.demand.income_elasticities())
+
+    def price_elasticities(self, at: Hashable = None, *, compensated: bool = False) -> pd.DataFrame:
+        """∂ln c_i / ∂ln p_j at the fitted shares: good × price in the period `at`.
+
+        Without `at`, the rows are every (period, good). They hold expenditure constant (Marshall)
+        or, if `compensated`, utility (Hicks).
+        """
+        sample = self._fit.sample
+        values, goods = self._fit.demand.price_elasticities(compensated), sample.goods
+        if at is not None:
+            return pd.DataFrame(values[self._row("at", at)], goods.copy(), goods.copy())
+        rows = pd.MultiIndex.from_product([sample.periods, goods.to_flat_index()])
+        return pd.DataFrame(values.reshape(len(rows), -1), rows, goods.copy())
+
+    def predict(self, total: "pd.Series[Any]", prices: pd.DataFrame) -> pd.DataFrame:
+        """The shares at other totals of expenditure and prices, both in the units of the fit."""
+        given, goods = as_frame(prices, "the prices"), self._fit.sample.goods
+        given = positive(given.iloc[:, positions(given.columns, goods, "the prices", "the fit")])
+        totals = _positive_series(total, given.index, "the total")
+        return self._shares_at(given, totals, "Predicted")
+
+    def counterfactual(
+        self,
+        only: Literal["income", "prices"],
+        *,
+        base: Hashable = None,
+        deflator: "pd.Series[Any] | None" = None,
+    ) -> pd.DataFrame:
+        """The shares if only real expenditure had moved, or only relative prices.
+
+        The other stays as it was in the period `base`, by default the first. Real expenditure is
+        the total over `deflator`, by default the goods' chained Fisher price index; pass one
+        good's price to make it the numeraire.
+        """
+        choose("only", only, ("income", "prices"))
+        sample, row = self._fit.sample, 0 if base is None else self._row("base", base)
+        if deflator is None:
+            basket = chain_index(
+                pd.DataFrame(sample.prices), values=pd.DataFrame(sample.expenditure)
+            )
+            level = basket["price"].to_numpy()
+        else:
+            level = _positive_series(deflator, sample.periods, "the deflator")
+        level, total = level / level[row], sample.total[:, 0]
+        if only == "income":
+            prices = np.outer(level, sample.prices[row])
+        else:
+            prices, total = sample.prices, level * total[row]
+        frame = pd.DataFrame(prices, sample.periods, sample.goods)
+        return sample.frame(self._shares_at(frame, total, "Counterfactual").to_numpy())
+
+    def bootstrap(
+        self,
+        reps: int = REPS,
+        *,
+        block: int | None = None,
+        seed: int = 0,
+        n_jobs: int | None = None,
+    ) -> "CesDemand":
+        """The same fit with other settings for its bootstrap, which is run now.
+
+        `block` is a number of periods; by default it grows with the errors' autocorrelation.
+        """
+        intervals = Intervals.of(self._fit, reps, block, seed, n_jobs)
+        _ = intervals.draws
+        return replace(self, _intervals=intervals)
+
+    def _shares_at(self, prices: pd.DataFrame, total: Floats, whose: str) -> pd.DataFrame:
+        levels = prices.to_numpy()
+        demand = Demand(self._fit.preferences, Budgets(np.log(levels), levels / total[:, None]))
+        shares = pd.DataFrame(demand.shares, prices.index, self._fit.sample.goods.copy())
+        warn_of_corners(demand, shares, whose)
+        return shares
+
+    def _row(self, option: str, period: Hashable) -> int:
+        periods = self._fit.sample.periods
+        try:
+            rows = np.atleast_1d(np.arange(len(periods))[periods.get_loc(period)])
+        except (KeyError, TypeError, pd.errors.InvalidIndexError):
+            rows = np.arange(0)
+        if len(rows) != 1:
+            raise OptionError(f"{option}={period!r} is not one period. {nearest(period, periods)}")
+        return int(rows[0])
+
+
+def _positive_series(data: object, periods: "pd.Index[Any]", what: str) -> Floats:
+    values = aligned_series(data, periods, what, "the prices")
+    if (values <= 0).any():
+        raise DataError(f"In {listing(periods[values <= 0])}, {what} is not positive. Mend it.")
+    return values

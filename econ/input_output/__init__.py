@@ -1,7 +1,10 @@
 """The exact calculator: what an input-output table says of factors, outputs and prices."""
 
 from .comparison import EffectComparison, compare_effects
+from .content import value_added_content
 from .economy import InputOutput
+from .interpolation import interpolate
+from .margins import Margins
 from .results import Change, GoodnessOfFit
 from .supply_use import SupplyUse
 from .technology import Technology
@@ -11,7 +14,10 @@ __all__ = [
     "EffectComparison",
     "GoodnessOfFit",
     "InputOutput",
+    "Margins",
     "SupplyUse",
     "Technology",
     "compare_effects",
+    "interpolate",
+    "value_added_content",
 ]

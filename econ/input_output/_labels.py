@@ -101,9 +101,8 @@ def vector(
     _distinct(series.index, what)
     values = numbers(series.to_frame(), what)[:, 0]
     if partial:
-        filled = np.zeros(len(labels))
-        filled[[labels.get_loc(label) for label in chosen(series.index, labels, what)]] = values
-        return filled
+        changes = dict(zip(chosen(series.index, labels, what), values, strict=True))
+        return np.array([changes.get(label, 0.0) for label in labels])
     aligned: Floats = values[positions(series.index, labels, f"The labels of {what}", where)]
     return aligned
 
@@ -130,7 +129,13 @@ def group_of(labels: pd.Index[Any], groups: Groups | None, option: str) -> list[
         return list(labels)
     if not isinstance(groups, Mapping | pd.Series):
         raise OptionError(f"{option} must be a dict: {{label: group}} or {{group: [labels]}}.")
-    lists = (list, set, frozenset, pd.Index, *[tuple] * (labels.nlevels == 1))
+    lists: tuple[type[Any], ...] = (
+        list,
+        set,
+        frozenset,
+        pd.Index,
+        *[tuple] * (labels.nlevels == 1),
+    )
     homes: dict[Hashable, Any] = {}
     for key, value in groups.items():
         for label, group in (

@@ -38,8 +38,8 @@ class InputOutput:
     >>> io = econ.InputOutput(flows, {"Food": 100, "Cars": 200}, factors)
     >>> io.technology().rybczynski.round(2)
           labor  capital
-    Food   2.00    -1.00
-    Cars  -1.00     2.00
+    Food    2.0     -1.0
+    Cars   -1.0      2.0
     """
 
     def __init__(self, flows: Any, output: Any, factors: Any, value_added: Any = None) -> None:

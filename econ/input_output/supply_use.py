@@ -148,7 +148,7 @@ class SupplyUse:
             flows, output = industry_technology.industry_flows, self.industry_output
         else:
             flows, output = industry_technology.commodity_flows, self.commodity_output
-        system = productive(flows(self._make, self._use), output.to_numpy(), output.index)
+        system = productive(flows(self._make, self._use), np.asarray(output), output.index)
         inverse = labelled(system.solve(np.eye(len(output))), output.index, output.index)
         return self.market_shares @ inverse if kind == "industry-by-commodity" else inverse
 

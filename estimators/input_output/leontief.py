@@ -39,14 +39,13 @@ def per_unit(amounts: Floats, output: Floats) -> Floats:
 
 
 def factorize(flows: Floats, output: Floats) -> Leontief:
-    from scipy.linalg import get_lapack_funcs
+    from scipy.linalg import lapack
 
     matrix = per_unit(flows, -output)
     matrix[np.diag_indices(len(output))] += 1
     flipped = not matrix.flags.f_contiguous
     # Unlike lu_factor, LAPACK's own routine does not warn of a singular matrix.
-    (getrf,) = get_lapack_funcs(("getrf",), (matrix,))
-    lu, pivots, _ = getrf(matrix.T if flipped else matrix, overwrite_a=True)
+    lu, pivots, _ = lapack.dgetrf(matrix.T if flipped else matrix, overwrite_a=True)
     return Leontief(lu, pivots, flipped)
 
 

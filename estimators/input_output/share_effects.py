@@ -14,4 +14,5 @@ from ..arrays import Floats
 def share_effects(effects: Floats, value_added: Floats, endowments: Floats) -> Floats:
     """r, sector × factor, from R, each sector's value added and v."""
     gdp = float(value_added.sum())
-    return (effects - np.outer(value_added / gdp, effects.sum(axis=0))) * (endowments / gdp)
+    beyond_share: Floats = effects - np.outer(value_added / gdp, effects.sum(axis=0))
+    return beyond_share * (endowments / gdp)

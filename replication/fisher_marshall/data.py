@@ -19,6 +19,7 @@ class Economy:
     """A table, and the next year's net outputs (at this year's prices) and endowments, if known.
 
     Money is in millions of dollars. `stand_ins` says how each input differs from the paper's.
+    `redefined` has the same factors, with BEA's tables after redefinitions.
     """
 
     year: int
@@ -27,6 +28,7 @@ class Economy:
     units: str
     stand_ins: dict[str, str]
     credits: tuple[str, ...]
+    redefined: econ.InputOutput | None = None
 
 
 def occupations() -> pd.DataFrame:
@@ -62,7 +64,7 @@ def bundled_2021() -> Economy:
         2021,
         tables.input_output(pd.concat([surplus, occupations()])),
         None,
-        units="Capital is a million dollars of gross operating surplus a year, and labour is a job.",
+        units="Capital is a million dollars of gross operating surplus a year; labour is a job.",
         stand_ins={
             "Input-output table": "For 2003: BEA's supply and use tables for 2021, in the paper's "
             "63 sectors. Their inputs are at purchasers' prices, so trade and transport margins "
@@ -128,16 +130,23 @@ def published_2003(folder: Path | None = None) -> Economy:
         for name in ("TGO105", "TGO104")
     )
     deflator = _by_sector(value[2004]) / _by_sector(value[2004] * price[2003] / price[2004])
-    later = table(2004)
+    first, later = table(2003), table(2004)
+    redefined = econ.SupplyUse.from_bea(
+        fetch("bea_io/IOMake_After_Redefinitions_1997-2020_Summary.xlsx"),
+        fetch("bea_io/IOUse_After_Redefinitions_PRO_1997-2020_Summary.xlsx"),
+        2003,
+    )
     return Economy(
         2003,
-        table(2003),
+        first,
         (later.final_demand / deflator, later.endowments),
         units="Capital is a million dollars of fixed assets, and labour is a person-year.",
         stand_ins={
             "Input-output table": "For the tables as first published: BEA's revised make and use "
             "tables, before redefinitions and at producers' prices, made square by industry "
-            "technology. Since the revisions, research and entertainment originals are investment.",
+            "technology. The paper does not say whether its table is before or after BEA moves "
+            "secondary products between industries. We take it before, because capital and workers "
+            "are counted that way, and Table 4a shows both.",
             "Capital": "The net stock of fixed assets, as in the paper, from the release of 2019.",
             "Labour": "For BLS's survey of November 2003: BEA's persons engaged in 2003, who "
             "include the self-employed, split by each sector's published occupation shares in May "
@@ -151,4 +160,5 @@ def published_2003(folder: Path | None = None) -> Economy:
             "accounts and GDP by industry.",
             econ.datasets.describe("oews-2025").credit,
         ),
+        redefined=_in_63_sectors(redefined).input_output(first.factors),
     )

@@ -15,8 +15,15 @@ from .data import Economy
 
 
 def _fit(data: pd.DataFrame, factors: list[str]) -> econ.ShareSystem:
-    columns = {"share": "share", "sector": "sector", "entity": "country", "time": "year"}
-    return econ.share_equations(data, factors=factors, estimator="fixed", ar1=True, **columns)
+    return econ.share_equations(
+        data,
+        factors=factors,
+        share="share",
+        sector="sector",
+        entity="country",
+        time="year",
+        ar1=True,
+    )
 
 
 def nine_sectors(economy: Economy) -> econ.EffectComparison:
@@ -74,17 +81,17 @@ def add(report: Report, broad: econ.EffectComparison, fine: econ.EffectCompariso
     )
     labels = {**LABELS, "labor": "Labour"}
     caption = "Estimated and exact effects: nine sectors in 41 countries"
-    _exhibits(report, "B1", broad, caption, labels)
+    exhibits(report, "B1", broad, caption, labels)
     if fine is not None:
         report.paragraph(
-            "Table B2 uses our stand-in for Harrigan and Zakrajšek's panel. Professional, education "
+            "Table B2 uses our version of Harrigan and Zakrajšek's panel. Professional, education "
             "and health occupations stand for workers with some secondary school, a far larger "
             "group. Land is in the regressions, but the table has none."
         )
-        _exhibits(report, "B2", fine, "Estimated and exact effects: twelve industries", labels)
+        exhibits(report, "B2", fine, "Estimated and exact effects: twelve industries", labels)
 
 
-def _exhibits(
+def exhibits(
     report: Report, number: str, found: econ.EffectComparison, caption: str, labels: dict[str, str]
 ) -> None:
     frame = found.to_frame().swaplevel().loc[list(found.to_frame().index.unique("factor"))]
@@ -99,9 +106,9 @@ def _exhibits(
         labels=labels,
         digits=2,
         notes=[
-            f"Percentage points of GDP, with 95% intervals. Signs agree in {found.sign_agreement:.0%}"
-            f" of the rows, and the exact value is inside in {found.coverage:.0%}. The homogeneity "
-            f"gap is {found.homogeneity_gap:.2f}."
+            f"Percentage points of GDP, with 95% intervals. Signs agree in "
+            f"{found.sign_agreement:.0%} of the rows, and the exact value is inside in "
+            f"{found.coverage:.0%}. The homogeneity gap is {found.homogeneity_gap:.2f}."
         ],
     )
     report.figure(number, found.plot(labels=labels), caption=caption)

@@ -46,10 +46,21 @@ def printed(table: int | str) -> pd.DataFrame:
     return econ.datasets.printed(PAPER, table)
 
 
-def manufacturing(models: Models) -> tuple[pd.DataFrame, pd.DataFrame]:
+def manufacturing(technology: econ.Technology) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Tables 3 and 4 side by side: ours, and as printed."""
-    ours = THOUSANDS * models.mobile.rybczynski.loc[MANUFACTURING, [CAPITAL, LABOR[0], LABOR[-1]]]
+    ours = THOUSANDS * technology.rybczynski.loc[MANUFACTURING, [CAPITAL, LABOR[0], LABOR[-1]]]
     return ours, pd.concat([printed(3), printed(4)], axis=1).set_axis(ours.columns, axis=1)
+
+
+def agreement(table: econ.InputOutput) -> "pd.Series[float]":
+    """How close a table comes to the paper, in the measures of Table 4a."""
+    technology = table.technology()
+    ours, theirs = manufacturing(technology)
+    measures = {f"Correlation: {str(name).lower()}": r for name, r in ours.corrwith(theirs).items()}
+    same = technology.friends()["best_friend"] == printed(1)["sector"]
+    measures["Best friends shared with Table 1"] = same.sum()
+    measures["Predicted over actual GDP"] = technology.revenue() / table.value_added.sum()
+    return pd.Series(measures)
 
 
 def returns(models: Models) -> "pd.Series[float]":
@@ -62,7 +73,7 @@ def _of_capital(by_factor: pd.DataFrame) -> pd.DataFrame:
 
 
 def findings(economy: Economy, models: Models) -> list[str]:
-    ours, theirs = manufacturing(models)
+    ours, theirs = manufacturing(models.mobile)
     first, second, third = ours.corrwith(theirs)
     friends, fit = models.mobile.friends(), models.fits[economy.year]
     return [
@@ -102,12 +113,24 @@ def add_mobile(report: Report, economy: Economy, models: Models) -> None:
     report.section("All factors mobile")
     captions = {1: "The largest Rybczynski effects", 2: "The most negative Rybczynski effects"}
     _extremes(report, models.mobile, captions, note)
-    ours, theirs = manufacturing(models)
+    ours, theirs = manufacturing(models.mobile)
     for number, factors, caption in (
         (3, [CAPITAL], "The effects of capital on manufacturing"),
         (4, [LABOR[0], LABOR[-1]], "The effects of skilled and unskilled labour on manufacturing"),
     ):
-        _beside(report, number, ours[factors], theirs[factors], caption=caption, notes=[note])
+        mine = ours[factors].rename(columns={LABOR[-1]: "Production"})
+        _beside(report, number, mine, theirs[factors], caption=caption, notes=[note])
+    if economy.redefined is not None:
+        frame = pd.DataFrame(
+            {"Before": agreement(economy.table), "After": agreement(economy.redefined)}
+        )
+        report.table(
+            "4a",
+            frame,
+            caption="Agreement with the paper, before and after BEA's redefinitions",
+            digits={row: 0 if row.startswith("Best") else 3 for row in frame.index},
+            notes=["Correlations are with the 19 manufacturing effects of Tables 3 and 4."],
+        )
 
 
 def add_fit(report: Report, economy: Economy, models: Models) -> None:
@@ -119,11 +142,12 @@ def add_fit(report: Report, economy: Economy, models: Models) -> None:
         "change them; so Table 5 also has White's errors (HC1), which are our default."
     )
     report.paragraph(
-        "The statistic of the paper's footnote 9 is garbled in print. If the n predicted prices are "
+        "The statistic in the paper's footnote 9 is garbled. If the n predicted prices are "
         "independent and normal, with their variance held at its maximum-likelihood estimate, "
         "twice the log likelihood ratio for a mean of one is ",
         econ.Raw(
-            r"$[\sum(\hat p_i-1)^2-\sum(\hat p_i-\bar p)^2]/\hat\sigma^2=n(\bar p-1)^2/\hat\sigma^2$",
+            r"$[\sum(\hat p_i-1)^2-\sum(\hat p_i-\bar p)^2]/\hat\sigma^2"
+            r"=n(\bar p-1)^2/\hat\sigma^2$",
             "n (mean − 1)² / variance",
         ),
         ", which we refer to χ²(1). It equals n(1 − R²)/R² for the regression of Table 5. The "
@@ -180,7 +204,11 @@ def _measures(report: Report, economy: Economy, models: Models) -> None:
         caption="Measures of fit",
         labels=labels,
         digits={row: 0 if row.endswith(("gdp", "intercept")) else 3 for row in labels},
-        notes=["Money is in millions of dollars, at the first year's prices."],
+        notes=[
+            "Money is in millions of dollars, at the first year's prices. The paper also calls its "
+            "ratio of norms a share of variance, which is the ratio's square: ours is "
+            f"{models.fits[economy.year].norm_ratio ** 2:.2f}."
+        ],
     )
 
 
@@ -199,7 +227,7 @@ def add_specific(report: Report, economy: Economy, models: Models) -> None:
     effects = THOUSANDS * _of_capital(models.specific.stolper_samuelson)[theirs.index]
     added = economy.table.value_added
     columns = ["% of GDP", "Capital that gains most", "Gain", "Capital that loses most", "Loss"]
-    parts = [100 * added[theirs.index] / added.sum(), effects.idxmax(), effects.max()]
+    parts: list[Any] = [100 * added[theirs.index] / added.sum(), effects.idxmax(), effects.max()]
     ours = pd.concat([*parts, effects.idxmin(), effects.min()], axis=1, keys=columns)
     report.table(
         8,

@@ -1,6 +1,6 @@
 """Model-labelled mappings between the paper's sectors and factors and those of our sources."""
 
-# Each of the paper's sectors, in its order: BEA's codes, and the first digits of BLS's (2022 NAICS).
+# The paper's sectors, in its order: BEA's codes, and the first digits of BLS's (2022 NAICS).
 # BLS does not survey farms, so they borrow the support activities for agriculture, as in the paper.
 _CODES = {
     "Farms": ("111CA", "115"),

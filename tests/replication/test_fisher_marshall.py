@@ -1,0 +1,51 @@
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import econ
+from econ.replication import replicate
+from econ.replication.fisher_marshall import data, results, sectors
+
+
+def test_the_mappings_cover_everything_once():
+    assert list(results.printed("A2").index) == sectors.SECTORS
+    assert list(results.printed(3).index) == sectors.MANUFACTURING
+    assert sorted(s for group in sectors.GGDC.values() for s in group) == sorted(sectors.SECTORS)
+    prefixes = [tuple(codes) for name, codes in sectors.NAICS.items() if name != "Farms"]
+    for industry in econ.datasets.load("oews-2025")["industry"].unique():
+        assert sum(industry.startswith(codes) for codes in prefixes) == 1
+    for table in (1, 2, 6, 7):
+        assert set(results.printed(table)["sector"]) <= set(sectors.SECTORS)
+
+
+def test_the_bundled_tables_add_up():
+    table = data.bundled_2021().table
+    assert_allclose(table.flows.sum() + table.value_added, table.output, atol=15)
+    assert table.technology().rank == 6
+
+
+def test_the_bundled_report_compiles(tmp_path, compile_report):
+    folder = replicate("fisher-marshall", out=tmp_path / "out", bundled=True, progress=False)
+    for number in [*range(1, 10), "A2", "B1"]:
+        assert not pd.read_csv(folder / f"table-{number}.csv").empty
+    assert {path.name for path in folder.glob("figure-*.png")} == {"figure-3.png", "figure-B1.png"}
+    compile_report(folder)
+
+
+def test_2003_agrees_with_the_paper(data_folder):
+    economy = data.published_2003(data_folder)
+    path = data_folder / "bea_industry/ValueAdded_1997-2021_2022-12.xlsx"
+    published = econ.readers.read_bea_table(path, "TVA105")["Gross domestic product"][2003]
+    assert economy.table.value_added.sum() == pytest.approx(published, rel=1e-5)
+    for table, least in ((economy.table, 0.94), (economy.redefined, 0.95)):
+        capital, skilled, unskilled, friends, gdp = results.agreement(table)
+        assert round(capital, 2) >= 0.97 and round(unskilled, 2) >= 0.98
+        assert round(skilled, 2) >= least
+        assert friends >= 5
+        assert abs(gdp - 1) < 0.01
+
+
+def test_the_full_report_compiles(data_folder, tmp_path, compile_report):
+    folder = replicate("fisher-marshall", out=tmp_path / "out", data=data_folder, progress=False)
+    assert (folder / "figure-4.pdf").exists() and (folder / "table-B2.csv").exists()
+    compile_report(folder)

@@ -1,6 +1,5 @@
 """Every refusal and warning, by kind. Each message names the culprit, the cause and the remedy."""
 
-import difflib
 import os
 import sys
 import warnings
@@ -108,6 +107,8 @@ def nearest(name: object, known: Iterable[object]) -> str:
     >>> nearest("captial", ["capital", "land"])
     "Did you mean 'capital'?"
     """
+    import difflib
+
     names = {str(label).casefold(): label for label in known}
     close = difflib.get_close_matches(str(name).casefold(), names, n=3)
     if close:

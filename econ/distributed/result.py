@@ -242,7 +242,9 @@ class _ByRow:
             return pd.Series(index=part.index[:0], name=self.name, dtype=float)
         sample, values = design.sample, self.beta @ design.columns[:-1]
         if self.effects is not None:
-            values += sample.layout.spread(self.effects.reindex(sample.entities).to_numpy(np.float64))
+            values += sample.layout.spread(
+                self.effects.reindex(sample.entities).to_numpy(np.float64)
+            )
         return sample.series(
             design.columns[-1] - values if self.name == "resid" else values, self.name
         )

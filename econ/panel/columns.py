@@ -123,7 +123,7 @@ def sorted_codes(values: "pd.Series[Any]") -> tuple[Ints, "pd.Index[Any]"]:
         array = values.to_numpy()
         low, high = int(array.min()), int(array.max())
         if high - low <= 4 * len(array):
-            codes, present = compact(array.astype(np.intp) - low)
+            codes, present = compact(np.subtract(array, low, dtype=np.intp))
             return codes, pd.Index(present + low, name=values.name)
     codes, levels = pd.factorize(values)
     labels = pd.Index(levels, name=values.name)

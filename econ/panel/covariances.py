@@ -1,4 +1,7 @@
-"""The choices of `cov=`: one small class each, which checks what it needs and names itself."""
+"""The choices of `cov=`: one small class each, which checks what it needs and names itself.
+
+Each imports its mathematics at first use, which keeps the first regression quick to load.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -18,10 +21,8 @@ from econ.errors import (
     choose,
 )
 from econ.estimators.arrays import Ints
-from econ.estimators.covariance import bell_mccaffrey, bootstrap, cluster, jackknife, kernel
+from econ.estimators.covariance import cluster
 from econ.estimators.covariance.base import Covariance
-from econ.estimators.covariance.beck_katz import beck_katz
-from econ.estimators.covariance.white import white
 from econ.estimators.panel.fit import PanelFit
 from econ.panel.cautions import Caution
 from econ.panel.columns import Names, as_names
@@ -88,6 +89,8 @@ class White(Choice):
         return f"robust to heteroskedasticity (HC{self.kind})"
 
     def _compute(self, fit: PanelFit, sample: Sample) -> Covariance:
+        from econ.estimators.covariance.white import white
+
         return white(fit, self.kind)
 
 
@@ -160,16 +163,18 @@ class BellMcCaffrey(Choice):
         return f"clustered by {entity} (CR2, with Satterthwaite degrees of freedom)"
 
     def _compute(self, fit: PanelFit, sample: Sample) -> Covariance:
+        from econ.estimators.covariance.bell_mccaffrey import LONGEST, bell_mccaffrey
+
         fit = _by_unit(fit, sample, self._name)
         longest, k = int(fit.rows.layout.counts.max()), len(fit.estimate.beta)
-        if longest > bell_mccaffrey.LONGEST and not fit.spherical:
+        if longest > LONGEST and not fit.spherical:
             raise SizeError(
                 f'With weights, AR(1) or random effects, cov="cr2" takes entities of up to '
-                f'{bell_mccaffrey.LONGEST:,} rows, not {longest:,}. Use cov="jackknife".'
+                f'{LONGEST:,} rows, not {longest:,}. Use cov="jackknife".'
             )
         cells = fit.rows.layout.n_entities * k * (2 * k + fit.spec.n_absorbed)
         require_memory(cells, 'cov="cr2"', 'Use cov="cluster".')
-        return bell_mccaffrey.bell_mccaffrey(fit)
+        return bell_mccaffrey(fit)
 
 
 class Jackknife(Choice):
@@ -179,7 +184,9 @@ class Jackknife(Choice):
         return f"from a refitting jackknife by {entity}"
 
     def _compute(self, fit: PanelFit, sample: Sample) -> Covariance:
-        return jackknife.jackknife(_by_unit(fit, sample, self._name), Repeat("Jackknife"))
+        from econ.estimators.covariance.jackknife import jackknife
+
+        return jackknife(_by_unit(fit, sample, self._name), Repeat("Jackknife"))
 
 
 class Anchored(Choice):
@@ -189,9 +196,11 @@ class Anchored(Choice):
         return f"from a jackknife by {entity}, anchored at one common effect variance"
 
     def _compute(self, fit: PanelFit, sample: Sample) -> Covariance:
+        from econ.estimators.covariance.jackknife import anchored
+
         if not fit.spec.effect_variance_by_entity:
             raise OptionError('cov="anchored" is for effect_variance="entity". Use "jackknife".')
-        return jackknife.anchored(fit, Repeat("Jackknife"))
+        return anchored(fit, Repeat("Jackknife"))
 
     def _cautions(self, found: Covariance, many_maxima: bool) -> Iterator[Caution]:
         return super()._cautions(found, False)
@@ -204,6 +213,8 @@ class PanelCorrected(Choice):
         return "panel-corrected (Beck–Katz)"
 
     def _compute(self, fit: PanelFit, sample: Sample) -> Covariance:
+        from econ.estimators.covariance.beck_katz import beck_katz
+
         n = len(sample.require_entity('cov="pcse" needs'))
         if sample.layout.periods is None:
             raise OptionError('cov="pcse" needs a row for each period, and a time column (time=).')
@@ -248,7 +259,9 @@ class NeweyWest(_Kernel):
         return f"Newey–West, {self._span}"
 
     def _compute(self, fit: PanelFit, sample: Sample) -> Covariance:
-        return kernel.newey_west(fit, self._periods(sample), self.lags)
+        from econ.estimators.covariance.kernel import newey_west
+
+        return newey_west(fit, self._periods(sample), self.lags)
 
 
 @dataclass(frozen=True)
@@ -267,9 +280,11 @@ class DriscollKraay(_Kernel):
         return f"Driscoll–Kraay, {self._span}"
 
     def _compute(self, fit: PanelFit, sample: Sample) -> Covariance:
+        from econ.estimators.covariance.kernel import driscoll_kraay
+
         periods = self._periods(sample)
         require_clusters(len(np.unique(periods)), str(sample.keys.time))
-        return kernel.driscoll_kraay(fit, periods, self.lags)
+        return driscoll_kraay(fit, periods, self.lags)
 
 
 @dataclass(frozen=True)
@@ -299,9 +314,11 @@ class Bootstrap(Choice):
         return f"from a {self.kind} bootstrap by {entity} ({self.reps:,} draws, seed {self.seed})"
 
     def _compute(self, fit: PanelFit, sample: Sample) -> Covariance:
+        from econ.estimators.covariance.bootstrap import pairs, wild
+
         if self.kind == "wild" and fit.spec.n_instruments:
             raise OptionError('The wild bootstrap does not cover instruments. Use kind="pairs".')
-        draw = bootstrap.wild if self.kind == "wild" else bootstrap.pairs
+        draw = wild if self.kind == "wild" else pairs
         run = Repeat("Bootstrap", self.n_jobs)
         return draw(_by_unit(fit, sample, self._name), self.reps, self.seed, run)
 

@@ -79,9 +79,13 @@ def fit_design(request: Request, design: Design) -> Model:
     sample, spec = design.sample, request.spec
     if spec.rho != 0:
         sample.calendar_periods("AR(1) errors need")
-    if spec.variance_by_entity or spec.rho == "joint":
+    if spec.variance_by_entity:
         cells = sample.layout.n_entities * len(design.columns) ** 2
-        require_memory(4 * cells, "Cross-products for each entity", "Use fewer terms.")
+        require_memory(
+            (12 if spec.rho == "joint" else 3) * cells,
+            "Cross-products for each entity",
+            "Use fewer terms.",
+        )
     y, factors = design.columns[-1].copy(), [sample.codes(names) for names in request.absorb]
     levels = tuple(labels for _, labels in factors)
     columns, absorber = design.columns, None

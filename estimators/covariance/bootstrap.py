@@ -16,7 +16,6 @@ from ..arrays import Floats
 from ..panel.fit import PanelFit, Whitened
 from ..panel.refit import Refit, Refitter
 from .base import Covariance, JointTest, quadratic_form, sandwich
-from .cluster import entity_scores
 from .jackknife import Runner, lost
 
 _WEBB = np.sqrt([1.5, 1.0, 0.5, 0.5, 1.0, 1.5]) * [-1, -1, -1, 1, 1, 1]
@@ -92,7 +91,7 @@ class _Wild:
         return change, self.clustered(errors - change @ x)
 
     def clustered(self, residuals: Floats) -> Floats:
-        scores = entity_scores(self.fit.rows.layout, Whitened(self.rows.x, residuals, None))
+        scores = self.fit.rows.layout.sums(self.rows.x * residuals)
         return sandwich(self.fit.estimate.bread, scores @ scores.T)
 
 

@@ -11,16 +11,9 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..panel.absorb import Absorber
-from ..panel.fit import PanelFit, Whitened
+from ..panel.fit import PanelFit
 from ..panel.layout import Layout
 from .base import Covariance, sandwich
-
-
-def entity_scores(layout: Layout, rows: Whitened) -> Floats:
-    scores = np.empty((len(rows.x), layout.n_entities))
-    for column, total in zip(rows.x, scores, strict=True):
-        total[:] = layout.sums(column * rows.residuals)
-    return scores
 
 
 def stata_factor(n_clusters: int, n_rows: int, n_parameters: int) -> float:
@@ -29,8 +22,11 @@ def stata_factor(n_clusters: int, n_rows: int, n_parameters: int) -> float:
 
 def by_entity(fit: PanelFit, *, corrected: bool) -> Covariance:
     layout = fit.rows.layout
-    scores = entity_scores(layout, fit.whitened())
-    matrix = sandwich(fit.estimate.bread, scores @ scores.T)
+    meat = np.zeros_like(fit.estimate.bread)
+    for _, part in fit.parts():
+        scores = part.rows.layout.sums(part.whitened().scores())
+        meat += scores @ scores.T
+    matrix = sandwich(fit.estimate.bread, meat)
     if corrected:
         counted = _counted(fit, [layout.entity] if fit.absorber else None)
         matrix *= stata_factor(layout.n_entities, layout.n_rows, counted)

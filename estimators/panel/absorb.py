@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
-from .layout import Layout
+from .layout import CHUNK, Layout
 from .least_squares import Undetermined
 
 if TYPE_CHECKING:
@@ -112,8 +112,12 @@ class Absorber:
                 f'{self.bounds[-1]:,}. Use cov="cluster" or "hc1", and method="ml"'
             )
         incidence, overlap = self._incidence, self._overlap()
-        shares = incidence.multiply(1 / self._sizes[:, None])
-        system = overlap.toarray() - (incidence.T @ shares).toarray()
+        system = overlap.toarray()
+        for first in range(0, len(self._sizes), CHUNK):
+            part = incidence[first : first + CHUNK]
+            system -= (
+                part.T @ part.multiply(1 / self._sizes[first : first + CHUNK, None])
+            ).toarray()
         scale = np.sqrt(overlap.diagonal())
         system /= np.outer(scale, scale)
         if system.diagonal().max() <= 1e-10:
@@ -153,16 +157,13 @@ class Absorber:
         else:
             weighted = deviations if self.weights is None else deviations * self.weights
             levels = self._iterate(totals, np.einsum("jt,jt->j", weighted, deviations))
-        for column, level in zip(deviations, levels.T, strict=True):
-            column -= self.values(level)
-            column += self.layout.spread(self.entity_means(level))
+        values, means = np.ascontiguousarray(levels.T), self.entity_means(levels).T
+        for entities, rows, layout in self.layout.parts():
+            block = deviations[:, rows]
+            block += layout.spread(means[:, entities])
+            for codes, start in zip(self.factors, self.bounds, strict=False):
+                block -= values.take(codes[rows] + start, axis=1)
         return levels
-
-    def values(self, levels: Floats) -> Floats:
-        """D·levels."""
-        parts = zip(self.factors, self.bounds, strict=False)
-        first, *others = (np.ascontiguousarray(levels[start:])[codes] for codes, start in parts)
-        return sum(others, first)
 
     def entity_means(self, levels: Floats) -> Floats:
         return np.asarray((self._incidence @ levels).T / self._sizes).T

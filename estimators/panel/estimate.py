@@ -62,6 +62,12 @@ class Estimate:
     negative_variance: float | None = None
     """A Swamy–Arora γ² that was replaced by zero."""
 
+    def on(self, entities: slice) -> "Estimate":
+        """With any variances by entity cut down to these entities."""
+        parts = self.residual_variance, self.effect_variance
+        residual, effect = (part[entities] if len(part) > 1 else part for part in parts)
+        return replace(self, residual_variance=residual, effect_variance=effect)
+
     def totals(self, sizes: Floats) -> Floats:
         """τ_c = γ²_c + σ²_c/a_c, the variance of an entity's mean error."""
         return self.effect_variance + self.residual_variance / sizes

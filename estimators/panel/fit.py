@@ -3,6 +3,7 @@
 effect_c = m_c′e  (fixed),    (γ²_c / τ_c) m_c′e  (the BLUP),    with e = (−β, 1).
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -42,7 +43,7 @@ class PanelFit:
     def of(cls, rows: Rows, spec: Specification, absorber: Absorber | None = None) -> "PanelFit":
         source: Source
         if spec.rho in ("joint", "iterated"):
-            source = LaggedProducts.of(rows)
+            source = LaggedProducts.of(rows, by_entity=spec.variance_by_entity)
         else:
             entities = np.arange(rows.layout.n_entities)
             source = RowSource(rows, entities if spec.variance_by_entity else None)
@@ -50,6 +51,14 @@ class PanelFit:
 
     def refitted(self, **changes: object) -> "PanelFit":
         return PanelFit.of(self.rows, replace(self.spec, **changes), self.absorber)  # type: ignore[arg-type]
+
+    def parts(self) -> Iterator[tuple[slice, "PanelFit"]]:
+        """This fit on a few entities at a time. A first stage needs all of them at once."""
+        if self.spec.n_instruments:
+            yield slice(None), self
+            return
+        for entities, rows in self.rows.parts():
+            yield entities, PanelFit(rows, self.spec, self.estimate.on(entities))
 
     @property
     def combination(self) -> Floats:

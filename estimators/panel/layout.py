@@ -6,6 +6,7 @@ Data are held a variable to a line, with shape (variables, rows), so that each i
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -67,6 +68,17 @@ class Layout:
         counts = self.counts[entities]
         shift = self.starts[entities] - (np.cumsum(counts) - counts)
         return np.asarray(np.repeat(shift, counts) + np.arange(counts.sum()))
+
+    def parts(self) -> Iterator[tuple[slice, slice, "Layout"]]:
+        """Runs of whole entities with about CHUNK rows, as (entities, rows, their layout)."""
+        if self.n_rows <= CHUNK:
+            yield slice(None), slice(None), self
+            return
+        cuts = np.searchsorted(self.starts, np.arange(0, self.n_rows, CHUNK))
+        for first, last in pairwise(np.unique(np.append(cuts, self.n_entities))):
+            rows = slice(self.starts[first], self.starts[last - 1] + self.counts[last - 1])
+            periods = None if self.periods is None else self.periods[rows]
+            yield slice(first, last), rows, Layout(self.counts[first:last], periods)
 
     def buckets(self, size: int = CHUNK) -> Iterator[tuple[Ints, Ints]]:
         """Batches of equally long entities, as (entities, entity × period matrix of rows)."""

@@ -9,8 +9,9 @@ n_c ln σ²_c. The search runs over x = ln(variance + shift), where the shift is
 about σ²/a for γ²: the likelihood is close to quadratic there, and γ² can reach zero exactly.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -18,6 +19,8 @@ from ..arrays import Floats, Ints
 from .least_squares import Solution, solve
 from .moments import Moments
 from .newton import Curvature
+
+_BATCH = 2048
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,30 +101,35 @@ class Evaluation:
         the Hessian's low-rank part.
         """
         model, frame, counted = self.likelihood, self._frame, self._counted
-        sizes, sigma, n_residual = model.moments.sizes, self.residual, model.n_residual
-        blocks = frame.T @ model.within @ frame
-        traces = blocks.diagonal(axis1=1, axis2=2) @ counted
+        moments, sigma, n_residual = model.moments, self.residual, model.n_residual
+        rows, columns, weights = _entries(len(frame), model.restricted)
+        form = ((frame * counted) @ frame.T).ravel()
+        traces = model.within.reshape(n_residual, -1) @ form
         gradient = (model.degrees - traces / sigma) / sigma
         diagonal = (2 * traces / sigma - model.degrees) / sigma**2
-        blocks /= (sigma**2)[:, None, None]
+        factor = np.zeros((n_residual + model.n_effect, len(rows)))
+        for part in _batches(n_residual):
+            blocks = frame.T @ model.within[part] @ frame
+            factor[part] = blocks[:, rows, columns] / sigma[part, None] ** 2
         left = right = np.zeros(0, dtype=np.intp)
         cross, scale = np.zeros(0), sigma
         if model.n_effect:
-            means, tau = (frame.T @ model.moments.means.T).T, self.total
-            ratios = means**2 @ counted / tau
+            sizes, tau = moments.sizes, self.total
+            ratios = np.empty_like(tau)
+            for part in _batches(len(tau)):
+                means = frame.T @ moments.means[part].T / tau[part]
+                ratios[part] = counted @ means**2 * tau[part]
+                _add_outer(factor[:n_residual], part, means / sizes[part], means, rows, columns)
+                _add_outer(factor[n_residual:], part, means, means, rows, columns)
             slope, bend = (1 - ratios) / tau, (2 * ratios - 1) / tau**2
             gradient += _gather(slope / sizes, n_residual)
             diagonal += _gather(bend / sizes**2, n_residual)
-            blocks += _outer(means, 1 / (sizes * tau**2), n_residual)
             gradient = np.concatenate([gradient, _gather(slope, model.n_effect)])
             diagonal = np.concatenate([diagonal, _gather(bend, model.n_effect)])
-            blocks = np.concatenate([blocks, _outer(means, 1 / tau**2, model.n_effect)])
             scale = np.concatenate([sigma, self.effect + self.shift])
             left, right = _pairs(n_residual, model.n_effect)
             cross = _gather(bend / sizes, len(left)) * scale[left] * scale[right]
-        factor = np.sqrt(2) * blocks[:, :-1, -1]
-        if model.restricted:
-            factor = np.hstack([factor, blocks[:, :-1, :-1].reshape(len(blocks), -1)])
+        factor *= weights
         factor *= scale[:, None]
         gradient *= scale
         return gradient, Curvature(diagonal * scale**2 + gradient, left, right, cross, factor)
@@ -147,9 +155,26 @@ def _gather(values: Floats, n: int) -> Floats:
     return values.sum(keepdims=True) if n == 1 else values
 
 
-def _outer(means: Floats, weights: Floats, n: int) -> Floats:
-    weighted = means * weights[:, None]
-    return (weighted.T @ means)[None] if n == 1 else weighted[:, :, None] * means[:, None]
+def _batches(n: int) -> Iterator[slice]:
+    return (slice(first, min(first + _BATCH, n)) for first in range(0, n, _BATCH))
+
+
+@cache
+def _entries(width: int, restricted: bool) -> tuple[Ints, Ints, Floats]:
+    """The entries of a block, in the frame, that make up the low-rank part, and their weights."""
+    rows, columns = np.triu_indices(width)
+    used = (rows < width - 1) & (restricted | (columns == width - 1))
+    return rows[used], columns[used], np.where(rows == columns, 1.0, np.sqrt(2))[used]
+
+
+def _add_outer(
+    target: Floats, part: slice, left: Floats, right: Floats, rows: Ints, columns: Ints
+) -> None:
+    """Add each entity's outer product to its own line of `target`, or all to the only line."""
+    if len(target) == 1:
+        target += (left @ right.T)[rows, columns]
+    else:
+        target[part] += (left[rows] * right[columns]).T
 
 
 def _pairs(n_residual: int, n_effect: int) -> tuple[Ints, Ints]:

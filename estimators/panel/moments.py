@@ -13,6 +13,8 @@ import numpy as np
 from ..arrays import Floats, Ints
 from .layout import group_sums
 
+_BATCH = 4096
+
 
 @dataclass(frozen=True, eq=False)
 class Moments:
@@ -34,7 +36,11 @@ class Moments:
 
     def between(self, weights: Floats) -> Floats:
         """Σ weight_c m_c m_c′."""
-        return (self.means.T * weights) @ self.means
+        total = np.zeros(self.within.shape[1:])
+        for first in range(0, len(weights), _BATCH):
+            means = self.means[first : first + _BATCH]
+            total += (means.T * weights[first : first + _BATCH]) @ means
+        return total
 
     def take(self, blocks: Ints) -> "Moments":
         """The moments of some blocks. They may repeat if each entity is a block."""

@@ -78,6 +78,7 @@ def minimise(
             if ridge > 1e10:
                 return Minimum(point, gradient, False)
         x, point = trial, candidate
+        del curvature  # It is as large as the data, and the next one is about to be made.
         if ridge == 0 and -gradient @ step < 1e-10:
             return Minimum(point, gradient, True)
         ridge = ridge / 8 if ridge > 0.01 else 0.0

@@ -41,7 +41,7 @@ class Refitter:
         if fit.absorber is not None:
             source = fit
         elif spec.estimates_rho:
-            source = LaggedProducts.of(rows)
+            source = LaggedProducts.of(rows, by_entity=True)
         else:
             source = RowSource(rows, np.arange(len(blocks)) if spec.variance_by_entity else blocks)
         gram = projected(rows.moments(0.0).gram(between=not spec.fixed), spec.n_instruments)

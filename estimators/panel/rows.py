@@ -1,5 +1,6 @@
 """A panel's rows, split as z_ct = z̄_c + z̃_ct so that large effects cost no precision."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -36,9 +37,10 @@ class Rows:
     def split(cls, columns: Floats, layout: Layout, weights: Floats | None) -> "Rows":
         """Take over `columns`, and turn them into deviations in place."""
         means = np.empty((len(columns), layout.n_entities))
-        for column, mean in zip(columns, means, strict=True):
-            mean[:] = layout.means(column, weights)
-            column -= layout.spread(mean)
+        for entities, rows, part in layout.parts():
+            block = columns[:, rows]
+            means[:, entities] = part.means(block, None if weights is None else weights[rows])
+            block -= part.spread(means[:, entities])
         return cls(columns, means.T, layout, weights)
 
     @cached_property
@@ -88,12 +90,11 @@ class Rows:
         dummy = factor * (1 - carried)
         sizes = layout.sums(dummy**2)
         within = prais.transform(self.deviations, carried, factor)
-        means = self.means.copy(order="K")
-        for column, mean in zip(within, means.T, strict=True):
-            shift = layout.sums(column * dummy) / sizes
+        shifts = np.empty((len(within), len(sizes)))
+        for column, shift in zip(within, shifts, strict=True):
+            shift[:] = layout.sums(column * dummy) / sizes
             column -= dummy * layout.spread(shift)
-            mean += shift
-        return Transformed(within, dummy, sizes, means, layout.sums(np.log(factor)))
+        return Transformed(within, dummy, sizes, self.means + shifts.T, layout.sums(np.log(factor)))
 
     def transform_coefficients(self, rho: float) -> tuple[Floats, Floats]:
         """ρ^d and c_d √w for each row."""
@@ -101,12 +102,29 @@ class Rows:
         carried, square = prais.coefficients(self.layout.gaps, rho) if rho else (np.zeros(n), 1.0)
         return carried, np.sqrt(square * (np.ones(n) if self.weights is None else self.weights))
 
+    def parts(self) -> Iterator[tuple[slice, "Rows"]]:
+        """Views of a few entities at a time, whose temporaries stay in the processor's cache."""
+        for entities, rows, layout in self.layout.parts():
+            weights = None if self.weights is None else self.weights[rows]
+            yield entities, Rows(self.deviations[:, rows], self.means[entities], layout, weights)
+
     def moments(self, rho: float, blocks: Ints | None = None) -> Moments:
         """The moments at ρ, with W_c pooled over all entities or within the given blocks."""
-        rows, layout = self.transformed(rho), self.layout
-        if blocks is None:
-            within = (self.gram if rho == 0 else rows.within @ rows.within.T)[None]
-        else:
-            within = group_products(rows.within, rows.within, np.repeat(blocks, layout.counts))
-        grouped = blocks if len(within) < layout.n_entities else None
-        return Moments(layout.counts, rows.sizes, rows.means, within, rows.log_jacobians, grouped)
+        n, width = self.means.shape
+        if rho == 0 and self.weights is None and blocks is None:
+            return Moments(self.layout.counts, self.sizes, self.means, self.gram[None], np.zeros(n))
+        within = np.zeros((1 if blocks is None else blocks.max() + 1, width, width))
+        sizes, logs, means = np.empty(n), np.empty(n), np.empty((width, n)).T
+        for entities, part in self.parts():
+            moved = part.transformed(rho)
+            sizes[entities], logs[entities] = moved.sizes, moved.log_jacobians
+            means[entities] = moved.means
+            if blocks is None:
+                within[0] += moved.within @ moved.within.T
+            else:
+                present, groups = np.unique(blocks[entities], return_inverse=True)
+                groups = np.repeat(groups, part.layout.counts)
+                within[present] += group_products(moved.within, moved.within, groups)
+        return Moments(
+            self.layout.counts, sizes, means, within, logs, blocks if len(within) < n else None
+        )

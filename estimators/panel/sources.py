@@ -33,40 +33,55 @@ class LaggedProducts:
     """ΣwΔ and Σwl, with shape (2, variables, cells)."""
     products: Floats
     """ΣwΔΔ′, Σw(Δl′ + lΔ′) and Σwll′, with shape (cells, 3, variables²)."""
+    pooled: Ints | None
+    """Where entities share one variance, `products` is summed over them: a cell with each gap."""
 
     @classmethod
-    def of(cls, rows: Rows) -> "LaggedProducts":
-        layout = rows.layout
+    def of(cls, rows: Rows, *, by_entity: bool) -> "LaggedProducts":
+        layout, width = rows.layout, len(rows.deviations)
         span = int(layout.gaps.max()) + 1
-        keys, cell = np.unique(layout.entity * span + layout.gaps, return_inverse=True)
-        root = np.ones(layout.n_rows) if rows.weights is None else np.sqrt(rows.weights)
-        lag = rows.deviations[:, np.arange(layout.n_rows) - (layout.gaps > 0)]
-        change = (rows.deviations - lag) * root
-        lag *= root
-        products = np.empty((len(keys), 3, len(lag), len(lag)))
-        products[:, 0] = group_products(change, change, cell)
-        products[:, 2] = group_products(change, lag, cell)
-        products[:, 1] = products[:, 2] + products[:, 2].transpose(0, 2, 1)
-        products[:, 2] = group_products(lag, lag, cell)
+        keys, cells = np.unique(layout.entity * span + layout.gaps, return_inverse=True)
+        _, pooled, kinds = np.unique(keys % span, return_index=True, return_inverse=True)
+        weights = np.ones(layout.n_rows) if rows.weights is None else rows.weights
+        sums = np.zeros((2, width, len(keys)))
+        products = np.zeros((len(keys if by_entity else pooled), 3, width, width))
+        for _, span_of_rows, part in layout.parts():
+            values, root = rows.deviations[:, span_of_rows], np.sqrt(weights[span_of_rows])
+            lag = values[:, np.arange(part.n_rows) - (part.gaps > 0)]
+            pair, cell = np.vstack([values - lag, lag]) * root, cells[span_of_rows]
+            first, last = cell.min(), cell.max() + 1
+            sums[..., first:last] = group_sums(pair * root, cell - first).reshape(2, width, -1)
+            present, groups = np.unique(cell if by_entity else kinds[cell], return_inverse=True)
+            both = group_products(pair, pair, groups)
+            products[present, 0] += both[:, :width, :width]
+            products[present, 1] += both[:, :width, width:] + both[:, width:, :width]
+            products[present, 2] += both[:, width:, width:]
         return cls(
-            rows.moments(0.0, np.arange(layout.n_entities)),
+            rows.moments(0.0, np.arange(layout.n_entities) if by_entity else None),
             Layout(np.bincount(keys // span)),
             keys % span,
-            np.bincount(cell).astype(float),
-            np.asarray(np.bincount(cell, root**2), dtype=float),
-            np.stack([group_sums(change * root, cell), group_sums(lag * root, cell)]),
-            products.reshape(len(keys), 3, -1),
+            np.bincount(cells).astype(float),
+            np.asarray(np.bincount(cells, weights), dtype=float),
+            sums,
+            products.reshape(len(products), 3, -1),
+            None if by_entity else pooled,
         )
 
     def _combine(self, powers: Floats) -> tuple[Floats, Floats, Floats]:
         """d′d, Z′d and Z′Z by entity, given c², c²ψ and c²ψ² for each cell."""
         width = self.sums.shape[1]
-        squares = np.add.reduceat((powers.T[:, None] @ self.products)[:, 0], self.cells.starts)
+        if self.pooled is None:
+            squares = np.add.reduceat((powers.T[:, None] @ self.products)[:, 0], self.cells.starts)
+        else:
+            squares = np.tensordot(powers.T[self.pooled], self.products)
         return (
             self.cells.sums(powers[2] * self.weights),
             self.cells.sums(powers[1] * self.sums[0] + powers[2] * self.sums[1]).T,
             squares.reshape(-1, width, width),
         )
+
+    def _outer(self, left: Floats, right: Floats) -> Floats:
+        return left[:, :, None] * right[:, None] if self.pooled is None else (left.T @ right)[None]
 
     def at(self, rho: float) -> Moments:
         if rho == 0:
@@ -78,7 +93,7 @@ class LaggedProducts:
             self.plain.counts,
             sizes,
             self.plain.means + shift,
-            squares - totals[:, :, None] * shift[:, None],
+            squares - self._outer(totals, shift),
             self.plain.log_jacobians + self.cells.sums(self.counts * np.log(square)) / 2,
         )
 
@@ -90,7 +105,7 @@ class LaggedProducts:
         d_sizes, d_totals, d_squares = self._combine(d_powers)
         level = self.at(rho)
         shift = level.means - self.plain.means
-        half = (d_totals - shift * d_sizes[:, None] / 2)[:, :, None] * shift[:, None]
+        half = self._outer(d_totals - shift * d_sizes[:, None] / 2, shift)
         return Moments(
             level.counts,
             d_sizes,
@@ -100,8 +115,11 @@ class LaggedProducts:
         )
 
     def lag_products(self, combination: Floats, *, within: bool) -> Floats:
-        _, cross, square = (self.products @ np.outer(combination, combination).ravel()).T
-        cross = cross / 2
+        forms = np.zeros((len(self.gaps), 3))
+        # Pooled products are credited to one entity: only their sum over entities is ever used.
+        cells = slice(None) if self.pooled is None else self.pooled
+        forms[cells] = self.products @ np.outer(combination, combination).ravel()
+        cross, square = forms[:, 1] / 2, forms[:, 2]
         if not within:
             level = self.cells.spread(self.plain.means @ combination)
             change, lag = combination @ self.sums
@@ -125,16 +143,18 @@ class RowSource:
         return self._known[rho]
 
     def lag_products(self, combination: Floats, *, within: bool) -> Floats:
-        rows, layout = self.rows, self.rows.layout
-        errors = combination @ rows.deviations
-        if not within:
-            errors += layout.spread(rows.means @ combination)
-        lagged = np.roll(errors, 1) * (layout.gaps == 1)
-        weighted = lagged if rows.weights is None else lagged * rows.weights
-        return layout.sums(np.stack([weighted * errors, weighted * lagged]))
+        products = np.empty((2, self.rows.layout.n_entities))
+        for entities, rows in self.rows.parts():
+            errors = combination @ rows.deviations
+            if not within:
+                errors += rows.layout.spread(rows.means @ combination)
+            lagged = np.roll(errors, 1) * (rows.layout.gaps == 1)
+            weighted = lagged if rows.weights is None else lagged * rows.weights
+            products[:, entities] = rows.layout.sums(np.stack([errors, lagged]) * weighted)
+        return products
 
     def slopes(self, rho: float) -> Moments:
-        return LaggedProducts.of(self.rows).slopes(rho)
+        return LaggedProducts.of(self.rows, by_entity=self.blocks is not None).slopes(rho)
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,13 +3,13 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(abspath $(VENV))/bin
 
-.PHONY: replicate test lint typecheck
+.PHONY: replicate test lint typecheck docs bench coverage
 
 replicate: $(VENV)/.has-base
 	$(BIN)/econ replicate --bundled --out output
 
 test: $(VENV)/.has-test
-	$(BIN)/python -m pytest -n auto
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile
 
 lint: $(VENV)/.has-dev typecheck
 	$(BIN)/ruff check .
@@ -20,7 +20,18 @@ typecheck: $(VENV)/.has-dev
 	stage=$$(mktemp -d) && trap 'rm -rf "$$stage"' EXIT && cd "$$stage" && \
 	cp -R "$(CURDIR)/econ" . && \
 	cp -R "$(CURDIR)/estimators" "$(CURDIR)/datasets" "$(CURDIR)/replication" econ && \
-	$(BIN)/mypy --config-file "$(CURDIR)/pyproject.toml" --cache-dir "$(CURDIR)/.mypy_cache" --strict -p econ
+	cp "$(CURDIR)"/benchmarks/*.py "$(CURDIR)"/docs/*.py . && \
+	$(BIN)/mypy --config-file "$(CURDIR)/pyproject.toml" --cache-dir "$(CURDIR)/.mypy_cache" --strict econ *.py
+
+docs: $(VENV)/.has-dev
+	$(BIN)/python -m mkdocs build --strict
+
+bench: $(VENV)/.has-bench
+	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/out_of_core.py
+
+coverage: $(VENV)/.has-base
+	$(BIN)/python benchmarks/coverage_study.py
 
 $(VENV)/pyvenv.cfg:
 	$(PYTHON) -m venv $(VENV)

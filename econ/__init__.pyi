@@ -6,6 +6,7 @@ from . import plot as plot
 from . import productivity as productivity
 from . import readers as readers
 from . import replication as replication
+from . import tables as tables
 from .accounts.balancing import balance as balance
 from .accounts.indexes import chain_index as chain_index
 from .demand.ces import ces_demand as ces_demand
@@ -31,6 +32,7 @@ from .input_output.comparison import compare_effects as compare_effects
 from .input_output.economy import InputOutput as InputOutput
 from .input_output.supply_use import SupplyUse as SupplyUse
 from .input_output.technology import Technology as Technology
+from .input_output.world import WorldInputOutput as WorldInputOutput
 from .panel.compare import compare as compare
 from .panel.covariances import Bootstrap as Bootstrap
 from .panel.covariances import Cluster as Cluster

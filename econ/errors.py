@@ -8,6 +8,20 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
 
+__all__ = [
+    "ConvergenceWarning",
+    "DataError",
+    "DataWarning",
+    "EconError",
+    "EconWarning",
+    "EstimationError",
+    "FileError",
+    "FormulaError",
+    "InferenceWarning",
+    "OptionError",
+    "SizeError",
+]
+
 _Choice = TypeVar("_Choice")
 
 

@@ -21,7 +21,8 @@ typecheck: $(VENV)/.has-dev
 	cp -R "$(CURDIR)/econ" . && \
 	cp -R "$(CURDIR)/estimators" "$(CURDIR)/datasets" "$(CURDIR)/replication" econ && \
 	cp "$(CURDIR)"/benchmarks/*.py "$(CURDIR)"/docs/*.py . && \
-	$(BIN)/mypy --config-file "$(CURDIR)/pyproject.toml" --cache-dir "$(CURDIR)/.mypy_cache" --strict econ *.py
+	$(BIN)/mypy --config-file "$(CURDIR)/pyproject.toml" --cache-dir "$(CURDIR)/.mypy_cache" --strict -p econ \
+		$$(for script in *.py; do echo -m "$${script%.py}"; done)
 
 docs: $(VENV)/.has-dev
 	$(BIN)/python -m mkdocs build --strict

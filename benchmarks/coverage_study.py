@@ -101,7 +101,7 @@ def main() -> None:
     rows = [row for found in Parallel(options.jobs, verbose=2)(tasks) for row in found]
     hits = pd.DataFrame(rows, columns=["model", "shape", "term", "covered"])
     table = 100 * hits.pivot_table("covered", "model", ["shape", "term"], sort=False)
-    headings = [f"{shape}, {term.removeprefix('x_')}" for shape, term in table.columns.to_list()]
+    headings = [", ".join(pair).replace("x_", "") for pair in table.columns]
     print("| Model |", " | ".join(headings), "|\n|---|" + "--:|" * len(headings))
     for name, line in table.iterrows():
         print(f"| {name} |", " | ".join(f"{value:.1f}" for value in line), "|")

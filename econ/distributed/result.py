@@ -242,9 +242,7 @@ class _ByRow:
             return pd.Series(index=part.index[:0], name=self.name, dtype=float)
         sample, values = design.sample, self.beta @ design.columns[:-1]
         if self.effects is not None:
-            values += sample.layout.spread(
-                self.effects.reindex(sample.entities).to_numpy(np.float64)
-            )
+            values += sample.layout.spread(np.asarray(self.effects.reindex(sample.entities), float))
         return sample.series(
             design.columns[-1] - values if self.name == "resid" else values, self.name
         )

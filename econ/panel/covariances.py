@@ -117,7 +117,7 @@ class ByEntity(_Clustered):
         return f"clustered by {entity}" + ("" if self.corrected else ", with no correction (CR0)")
 
     def _compute(self, fit: PanelFit, sample: Sample) -> Covariance:
-        sample.require_entity(f"cov={self._name!r} needs econ.Cluster(column) instead, or")
+        sample.require_entity(f"Unlike econ.Cluster(column), cov={self._name!r} needs")
         require_clusters(fit.rows.layout.n_entities, sample.keys.entity_name)
         return cluster.by_entity(fit, corrected=self.corrected)
 

@@ -53,8 +53,15 @@ def build(
     left = encode(formula.dependent)
     left.pop(INTERCEPT, None)
     code = formula.dependent.terms[0][0]
-    if len(left) != 1 or isinstance(variables.get(code), pd.Series):
-        left = _numeric_dependent(formula, left)
+    if len(left) != 1 or isinstance(variables.get(code), pd.Series) or code.startswith("C("):
+        raise DataError(
+            f"The dependent variable {formula.display(code)!r} must be one column of numbers, not "
+            "labels. Convert it, for instance with pd.to_numeric."
+        )
+    if INTERCEPT in formula.variables(formula.regressors) and formula.regressors.intercept:
+        raise FormulaError(
+            f"The column {INTERCEPT!r} has the constant's name. Leave it out, or rename it."
+        )
     terms = encode(formula.regressors)
     instruments = terms if formula.instruments is None else encode(formula.instruments)
     excluded = {name: values for name, values in instruments.items() if name not in terms}
@@ -68,17 +75,7 @@ def build(
             np.take(values, rows, out=target, mode="clip")
         require_finite(name, target, sample.frame.index, rows)
     endogenous = tuple(name for name in terms if name not in instruments)
-    return Design(sample, columns, tuple(terms), named[-1][0], tuple(excluded), endogenous)
-
-
-def _numeric_dependent(formula: Formula, left: dict[str, Floats | float]) -> dict[str, Any]:
-    name = formula.display(formula.dependent.code.strip())
-    if len(left) == 1 and next(iter(left)).endswith("[T.True]"):
-        return {name: next(iter(left.values()))}
-    raise DataError(
-        f"The dependent variable {name!r} must be one column of numbers, not labels. "
-        "Convert it, for instance with pd.to_numeric."
-    )
+    return Design(sample, columns, tuple(terms), formula.display(code), tuple(excluded), endogenous)
 
 
 def require_finite(name: str, values: Floats, index: "pd.Index[Any]", rows: Ints) -> None:

@@ -27,6 +27,7 @@ _PLACEHOLDER = re.compile(r"_column\d+_")
 _PATSY = {"C", "I", "Q", "center", "standardize", "scale", "bs", "cr", "cc", "te"}
 _PATSY |= {"Treatment", "Sum", "Poly", "Helmert", "Diff", "ContrastMatrix"}
 _PROVIDED = {"np": np, "log": np.log, "exp": np.exp, "sqrt": np.sqrt}
+_CALLED = _PATSY | {"log", "exp", "sqrt", "lag", "diff"}
 
 
 class Namespace(dict[str, Any]):
@@ -170,8 +171,9 @@ def _replace_quoted(text: str, labels: dict[str, Hashable], columns: dict[str, H
         return name if usable and not keyword.iskeyword(name) else placeholder(name)
 
     code = _QUOTED.sub(replace, text)
-    for word in filter(keyword.iskeyword, labels):
-        if re.search(pattern := rf"(?<![\w.'\"]){word}(?![\w'\"])", code):
+    # A column may be called "yield", or "C" beside a call of C().
+    for word in (name for name in labels if keyword.iskeyword(name) or name in _CALLED):
+        if re.search(pattern := rf"(?<![\w.'\"]){word}(?![\w'\"]|\s*\()", code):
             code = re.sub(pattern, placeholder(word), code)
     return " ".join(code.splitlines())
 
@@ -199,8 +201,15 @@ def _split(code: str) -> tuple[str, str, str | None]:
         raise SyntaxError("it needs the form y ~ x")
     if len(blocks) > 1:
         raise SyntaxError("all endogenous terms go in one bracket, as in [w1 + w2 ~ z1 + z2]")
-    if "|" in re.sub(r"\(.*\)", "", right):
-        raise SyntaxError("fixed effects go in entity= and absorb=, not after a |")
+    outside = right
+    while (shorter := re.sub(r"\([^()]*\)", "§", outside)) != outside:
+        outside = shorter
+    if "|" in outside:
+        raise FormulaError("Fixed effects go in entity= and absorb=, not after a | in the formula.")
+    if "^" in outside or re.search(r"\w§?\s*\*\*", outside):
+        raise FormulaError(
+            "In a formula, ^ and ** do not raise a variable to a power. Write I(x**2)."
+        )
     if not blocks:
         return left, right, None
     return left, _INSTRUMENTS.sub(r"\1", right), _INSTRUMENTS.sub(r"\2", right)

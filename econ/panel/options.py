@@ -38,6 +38,7 @@ def specification(
         choose("variance", variance, ("common", "entity")) == "entity",
         choose("effect_variance", effect_variance, ("common", "entity")) == "entity",
         _rho(ar1),
+        bool(ar1) or not isinstance(ar1, bool | np.bool_),
     )
     by_entity = spec.variance_by_entity or spec.effect_variance_by_entity
     if method == "swamy-arora" and (by_entity or spec.rho == "joint"):

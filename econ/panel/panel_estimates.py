@@ -61,7 +61,7 @@ class PanelEstimates(Estimates):
     @property
     def rho(self) -> float | None:
         """The AR(1) coefficient of the errors, or None if the model has none."""
-        return None if self._facts.spec.rho == 0 else self._facts.estimate.rho.value
+        return self._facts.estimate.rho.value if self._facts.spec.autoregressive else None
 
     @property
     def converged(self) -> bool:

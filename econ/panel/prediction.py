@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from econ.errors import DataWarning, listing, warn
+from econ.errors import DataError, DataWarning, listing, warn
 from econ.estimators.arrays import Bools, Floats, Ints
 from econ.estimators.panel.absorb import components
 from econ.panel.columns import as_frame, joint_codes
@@ -107,6 +107,15 @@ def effect_of_each(
     if fixed:
         new = dict.fromkeys(label for label in labels[usable & (places < 0)] if label is not None)
         _warn_unseen(factor_name(names), list(new), "Pass effects=False")
+    elif (
+        len(names) == 1
+        and (places < 0).all()
+        and known.index.astype(str).isin(labels.astype(str)).any()
+    ):
+        raise DataError(
+            f"The labels of {factor_name(names)} are of another type than in the fit, text against "
+            "numbers, so none is recognised. Convert them."
+        )
     return np.append(known.to_numpy(), np.nan if fixed else 0.0)[places], places
 
 

@@ -66,14 +66,14 @@ def _labelled(formula: Formula) -> set[str]:
 def _shifted(
     formula: Formula, name: str, frame: pd.DataFrame, structure: Structure, labelled: set[str]
 ) -> "pd.Series[Any]":
-    def lag(values: Any, periods: int = 1) -> "pd.Series[Any]":
-        if not isinstance(periods, int | np.integer) or not isinstance(values, Sized):
+    def lag(values: Any, k: int = 1) -> "pd.Series[Any]":
+        if not isinstance(k, int | np.integer) or not isinstance(values, Sized):
             raise FormulaError("lag(x, k) and diff(x, k) take a column and a whole number.")
-        rows = structure.lagged_rows(len(frame), int(periods))
+        rows = structure.lagged_rows(len(frame), int(k))
         return pd.Series(pd.Series(values).array.take(rows, allow_fill=True))
 
-    def diff(values: Any, periods: int = 1) -> Any:
-        return values - lag(values, periods)
+    def diff(values: Any, k: int = 1) -> Any:
+        return values - lag(values, k)
 
     code = formula.shifts[name]
     scope = {**formula.namespace, "lag": lag, "diff": diff, "I": lambda values: values}
@@ -81,8 +81,8 @@ def _shifted(
         values = _typed(column(frame, formula.columns[used]), used in labelled)
         scope[used] = pd.Series(values).reset_index(drop=True)
     try:
-        # The log of zero or less must be refused, not pass for a missing lag.
-        with np.errstate(divide="raise", invalid="raise"):
+        # What is undefined must not pass for a missing lag. Infinities are refused by row later.
+        with np.errstate(divide="ignore", invalid="raise"):
             return pd.Series(eval(code, scope), name=formula.display(name))
     except EconError:
         raise

@@ -18,7 +18,7 @@ from .newton import Minimum, minimise
 SHORTEST = 4
 """An entity with fewer rows takes the common model's residual variance, not one of its own."""
 FLOOR = 1e-8
-"""A residual variance counts as zero at this share of the common one."""
+"""A residual variance counts as zero at this share of what the common model's β leaves."""
 
 
 @dataclass(frozen=True)
@@ -123,21 +123,27 @@ def _residual_by_entity(model: Likelihood, common: Evaluation, start: Start | No
     while True:
         end = _climb(model, np.where(held, common.residual, guess), effect, held, common)
         # Where β can fit an entity exactly the likelihood may rise without bound as its σ² falls.
-        at_floor = end.point.residual < 1.01 * FLOOR * common.residual
+        at_floor = end.point.residual < 1.01 * _floors(model, common)
         unbounded = at_floor & (end.gradient[: len(counts)] > 0.1)
         if not unbounded.any():
             return Components(end.point, end.converged, held, common)
         held = held | unbounded
 
 
+def _floors(model: Likelihood, common: Evaluation) -> Floats:
+    errors, typical = common.solution.combination, common.residual[0]
+    own = model.within @ errors @ errors / np.maximum(model.degrees, 1)
+    return FLOOR * np.clip(own, FLOOR * typical, typical)
+
+
 def _climb(
     model: Likelihood, residual: Floats, effect: Floats, held: Bools, common: Evaluation | None
 ) -> Minimum[Evaluation]:
     split = len(residual)
-    typical = (residual if common is None else common.residual)[0]
+    floors = FLOOR * residual if common is None else _floors(model, common)
     shift = residual / model.moments.sizes
     shift = shift if model.n_effect > 1 else np.full(model.n_effect, shift.mean())
-    lower = np.log(np.concatenate([np.full(split, FLOOR * typical), shift]))
+    lower = np.log(np.concatenate([floors, shift]))
 
     def evaluate(x: Floats) -> Evaluation:
         return model.at(np.exp(x[:split]), shift * np.expm1(x[split:] - lower[split:]), shift)

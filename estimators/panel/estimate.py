@@ -22,6 +22,8 @@ class Specification:
     variance_by_entity: bool = False
     effect_variance_by_entity: bool = False
     rho: float | Literal["two-step", "iterated", "joint"] = 0.0
+    autoregressive: bool = False
+    """Whether the model has a ρ, even one that is fixed at zero."""
     n_instruments: int = 0
     """So many columns of instruments stand before the regressors."""
     n_absorbed: int = 0

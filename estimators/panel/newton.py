@@ -12,6 +12,7 @@ MAX_STEPS = 200
 _DENSE = 100
 """Beyond this many parameters the system is solved by conjugate gradients, in linear time."""
 _LONGEST = 3.0
+_CLOSE = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +73,9 @@ def minimise(
             if step is not None:
                 trial = np.maximum(x + np.clip(step, -_LONGEST, _LONGEST), lower)
                 candidate = evaluate(trial)
-                if candidate.value <= point.value + noise:
+                # This close, a change in the value is rounding error, and the step is trusted.
+                close = ridge == 0 and -gradient @ step < _CLOSE
+                if close or candidate.value <= point.value + noise:
                     break
             ridge = max(8 * ridge, 0.01)
             if ridge > 1e10:

@@ -144,6 +144,14 @@ def test_an_entity_that_can_be_fitted_exactly_is_named(holes):
     assert result.converged
 
 
+def test_an_entity_on_a_far_smaller_scale_keeps_its_own_variance(holes, same):
+    small = holes.copy()
+    small.loc[small["id"] == 5, ["y", "x1", "x2"]] *= 1e-5
+    options = {**KEYS, "variance": "entity", "cov": "classical"}
+    with pytest.warns(econ.EconWarning, match="almost zero"):
+        same(econ.fixed_effects(F, small, **options), econ.fixed_effects(F, holes, **options), 1e-6)
+
+
 @pytest.mark.parametrize("method", ["reml", "ml", "swamy-arora"])
 def test_a_zero_effect_variance_is_flagged(holes, method):
     noise = holes["y"] - holes.groupby("id")["y"].transform("mean")

@@ -204,6 +204,15 @@ def test_backticks(holes, same):
     assert result.wald_test("var a = lag(var a)").df[0] == 1
 
 
+def test_columns_named_like_functions(holes, same):
+    named = holes.rename(columns={"x1": "C", "x2": "I", "x3": "Intercept"})
+    result = econ.ols("y ~ C + I(I + C) + C(group) + (C + I) ** 2", named, constraints="I = 0")
+    plain = "y ~ x1 + I(x2 + x1) + C(group) + (x1 + x2) ** 2"
+    same(result, econ.ols(plain, holes, constraints="x2 = 0"))
+    with pytest.raises(econ.EconError, match="constant's name"):
+        econ.ols("y ~ Intercept", named)
+
+
 def test_pickle_and_predict_in_a_new_process(holes, tmp_path):
     formula = "y ~ C(w) + np.log(x3 + 20) + center(x1) + lag(x2)"
     result = econ.random_effects(formula, holes, **KEYS, ar1=True)
@@ -242,6 +251,11 @@ def test_unseen_entities(holes):
     )
 
 
+def test_entities_of_another_type_do_not_pass_for_unseen(holes):
+    with pytest.raises(econ.EconError, match="another type"):
+        econ.random_effects("y ~ x1", holes, **KEYS).predict(holes.astype({"id": str}))
+
+
 def test_the_callers_functions_are_found_but_not_their_columns(holes):
     def double(x):
         return 2 * x
@@ -261,6 +275,9 @@ def test_the_callers_functions_are_found_but_not_their_columns(holes):
         ("y ~ x1", {"entity": "idd"}, "Did you mean 'id'"),
         ("y ~ x1", {"entity": None}, "entity="),
         ("y ~ x1 | t", {}, "absorb="),
+        ("y ~ x1 + x1**2", {}, r"I\(x\*\*2\)"),
+        ("y ~ log(w)^2", {}, r"I\(x\*\*2\)"),
+        ("y ~ lag(log(w - 1))", {}, "infinite.* in rows"),
         ("y ~ x1 +", {}, "Cannot read"),
         ("y + x2 ~ x1", {}, "one dependent"),
         ("y ~ [x1 ~ x3]", {}, "econ.iv"),

@@ -21,6 +21,7 @@ _CAPTIONS = {
     "shares": "Effects of each factor's logarithm on each sector's share of GDP, as a fraction",
     "friends": "Each factor's best friend and worst enemy",
 }
+_READING = ("missing", "encoding", "separator", "decimal")
 _OUTPUT = re.compile(r"((total|gross|industry)[ _])*output", re.IGNORECASE)
 _TOTAL = re.compile(r"(totals?|sum)\b.*", re.IGNORECASE)
 
@@ -49,6 +50,7 @@ def register(subparsers: Any) -> None:
     add = parser.add_argument_group("reading the files, where it cannot be worked out").add_argument
     add("--sheet", action="append", help="given once for both files, or twice")
     add("--header", metavar="ROW", type=int, action="append", help="the row of names; likewise")
+    add("--missing", metavar="MARK", action="append", default=[], help="as in --missing=-999")
     add("--encoding", help="such as cp1250")
     add("--separator", help="one character, or tab")
     add("--decimal", choices=(".", ","), metavar="MARK", help="a point or a comma")
@@ -82,7 +84,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 def _read(arguments: argparse.Namespace, which: str) -> pd.DataFrame:
     """A file, indexed by its first column. Codes stay text, to match the headings."""
-    options = {name: getattr(arguments, name) for name in ("encoding", "separator", "decimal")}
+    options = {name: getattr(arguments, name) for name in _READING}
     for name in ("sheet", "header"):
         options[name] = (getattr(arguments, name) or [None])[0 if which == "flows" else -1]
     path = getattr(arguments, which)
@@ -107,6 +109,15 @@ def _economy(
     def proper(labels: pd.Index[str]) -> list[str]:
         return [label for label in labels if not (is_output(label) or _TOTAL.fullmatch(label))]
 
+    spellings = {label.casefold(): label for label in flows.index}
+
+    def as_in_rows(label: str) -> str:
+        return label if label in flows.index else spellings.get(label.casefold(), label)
+
+    flows, factors = (
+        flows.rename(columns=as_in_rows),
+        factors.rename(as_in_rows).rename(columns=as_in_rows),
+    )
     # A label on one side only is a final use or a part of value added, unless it has factors.
     sectors = [label for label in proper(flows.index) if label in flows.columns]
     if factors.index.isin(flows.index).sum() > factors.columns.isin(flows.index).sum():

@@ -4,6 +4,7 @@ import csv
 import io
 import os
 import re
+import unicodedata
 import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -129,12 +130,17 @@ class Book:
         with self._opening():
             if self._workbook is None:
                 text = _decode(self._data, self.name, None).removeprefix("\ufeff").rstrip("\x1a")
+                text = unicodedata.normalize("NFC", text)
                 place, separator = self.name, _separator(text[:200_000])
                 if declared := re.match(r'"?sep=(.)"?(?=[\r\n])', text):
                     separator, text = declared[1], text[declared.end() :]
                 # Spaces after a separator are dropped only before a quote: they are the hierarchy.
                 text = re.sub(rf'(?<={re.escape(separator)}) +(?="[^\r\n{separator}])', "", text)
                 rows = list(csv.reader(io.StringIO(text, newline=""), delimiter=separator))
+                # A round trip through other software can write line 7 as 7.0.
+                rows = [
+                    [re.sub(r"^(\d+)\.0$", r"\1", c) for c in row[:1]] + row[1:] for row in rows
+                ]
             else:
                 place, separator = f"Sheet {sheet!r} of {self.name}", None
                 rows = _cells(self._workbook.get_sheet_by_name(sheet), self.name)

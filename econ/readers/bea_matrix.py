@@ -116,6 +116,9 @@ def read_bea_matrix(path: File, year: int | None = None) -> BeaMatrix:
     used = [at for at, pair in enumerate(zip(codes, names, strict=True)) if sentence([*pair])]
     columns = _labels([(codes[at], names[at]) for at in used], "T001", page.place)
     body = [page.rows[at] for at in wide[2:]]
+    # The use table for 1999 has sums of BEA's own beside and beneath its footnotes.
+    while len(body) > 1 and not as_text(body[-1][1]) and not _count_codes(body[-1][:1]):
+        body.pop()
     rows = _labels([(row[0], row[1]) for row in body], "T005", page.place)
     blank_is_zero = any("zero values are not shown" in sentence(row) for row in page.rows[-8:])
     zeros = {"...", "…", "---", *[""] * blank_is_zero}

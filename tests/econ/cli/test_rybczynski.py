@@ -30,6 +30,7 @@ def coded(text):
     ("flows", "factors", "options"),
     [
         (FLOWS, FACTORS, []),
+        (FLOWS.replace("Food,Cars", "FOOD,CARS"), FACTORS.lower(), []),
         (FLOWS, "sector,labor,capital\nCars,40,100\nFood,50,10\nTotal,90,110\n", []),
         (coded(FLOWS), coded(FACTORS), ["--header=1"]),
         ("A title\n\n" + FLOWS.replace(",", ";"), FACTORS, []),

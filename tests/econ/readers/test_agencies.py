@@ -172,6 +172,7 @@ def test_the_production_account_adds_up(data_folder):
     [
         ("IOUse_Before_Redefinitions_PRO_1947-1962_Summary", 1950),
         ("IOUse_Before_Redefinitions_PRO_1963-1996_Summary", 1980),
+        ("IOUse_Before_Redefinitions_PRO_1997-2020_Summary", 1999),
         ("IOUse_Before_Redefinitions_PRO_1997-2020_Summary", 2003),
         ("IOUse_Before_Redefinitions_PUR_2007_2012_Summary", 2012),
         ("Use_SUT_Framework_1997-2020_SUM", 2020),

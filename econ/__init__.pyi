@@ -2,6 +2,7 @@
 from . import accounts as accounts
 from . import datasets as datasets
 from . import errors as errors
+from . import input_output as input_output
 from . import plot as plot
 from . import productivity as productivity
 from . import readers as readers

@@ -8,6 +8,8 @@ from .margins import Margins
 from .results import Change, GoodnessOfFit
 from .supply_use import SupplyUse
 from .technology import Technology
+from .world import WorldInputOutput
+from .world_technology import WorldTechnology
 
 __all__ = [
     "Change",
@@ -17,6 +19,8 @@ __all__ = [
     "Margins",
     "SupplyUse",
     "Technology",
+    "WorldInputOutput",
+    "WorldTechnology",
     "compare_effects",
     "interpolate",
     "value_added_content",

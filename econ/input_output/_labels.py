@@ -4,17 +4,21 @@ from __future__ import annotations
 
 import html
 from collections.abc import Hashable, Iterable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
+import econ
 from econ._memory import require_memory
 from econ.errors import DataError, OptionError, listing, nearest
 from econ.estimators.arrays import Floats
 
+if TYPE_CHECKING:
+    from econ.accounts import Concordance
+
 Names = Hashable | Iterable[Hashable]
-Groups = Mapping[Any, Any] | pd.Series
+Groups: TypeAlias = "Mapping[Any, Any] | pd.Series[Any] | Concordance"
 
 
 def require_square(sectors: int, copies: int, what: str) -> None:
@@ -124,11 +128,15 @@ def chosen(names: Names, known: Iterable[Hashable], option: str) -> list[Hashabl
 
 
 def group_of(labels: pd.Index[Any], groups: Groups | None, option: str) -> list[Any]:
-    """Each label's group, from {label: group} or {group: [labels]}. Others stay as they are."""
+    """Each label's group. A label that `groups` leaves out stays as it is."""
     if groups is None:
         return list(labels)
     if not isinstance(groups, Mapping | pd.Series):
-        raise OptionError(f"{option} must be a dict: {{label: group}} or {{group: [labels]}}.")
+        if not isinstance(groups, econ.accounts.Concordance):
+            raise OptionError(
+                f"{option} must be {{label: group}}, {{group: [labels]}} or a Concordance."
+            )
+        groups = groups.to_frame().set_index("source")["target"]
     lists: tuple[type[Any], ...] = (
         list,
         set,
@@ -150,10 +158,14 @@ def group_of(labels: pd.Index[Any], groups: Groups | None, option: str) -> list[
     return [homes.get(label, label) for label in labels]
 
 
+def require_groups(labels: Iterable[Hashable], groups: list[Any]) -> None:
+    if lost := [old for old, new in zip(labels, groups, strict=True) if pd.isna(new) is True]:
+        raise OptionError(f"The mapping gives no group for {listing(lost)}. Name one for each.")
+
+
 def summed(frame: pd.DataFrame, groups: list[Any]) -> pd.DataFrame:
     """The rows of each group added up, in the order in which the groups first appear."""
-    if lost := [old for old, new in zip(frame.index, groups, strict=True) if pd.isna(new) is True]:
-        raise OptionError(f"The mapping gives no group for {listing(lost)}. Name one for each.")
+    require_groups(frame.index, groups)
     places = {group: at for at, group in enumerate(dict.fromkeys(groups))}
     index = pd.Index(list(places))
     if index.nlevels == frame.index.nlevels:

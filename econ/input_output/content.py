@@ -31,7 +31,7 @@ def value_added_content(tables: SupplyUse | InputOutput, demand: Demand) -> Dema
     >>> from econ.input_output import value_added_content
     >>> make = pd.DataFrame([[40, 0], [0, 100]], ["Farms", "Mills"], ["Cotton", "Shirts"])
     >>> use = pd.DataFrame([[0, 30], [0, 0]], ["Cotton", "Shirts"], ["Farms", "Mills"])
-    >>> value_added_content(econ.SupplyUse(make, use), pd.Series({"Shirts": 10})).to_dict()
+    >>> value_added_content(econ.SupplyUse(make, use), pd.Series({"Shirts": 10})).round(9).to_dict()
     {'Farms': 3.0, 'Mills': 7.0}
     """
     if isinstance(tables, SupplyUse):
@@ -47,7 +47,7 @@ def value_added_content(tables: SupplyUse | InputOutput, demand: Demand) -> Dema
             f"value_added_content takes a SupplyUse or an InputOutput, not a "
             f"{type(tables).__name__}. Give the tables first, and then the demand."
         )
-    content = per_unit(added.to_numpy(), output.to_numpy())[:, None] * required
+    content = per_unit(np.asarray(added, float), np.asarray(output, float))[:, None] * required
     gaps = abs(content.sum(axis=0) - amounts.sum(axis=0))
     if len(apart := np.flatnonzero(gaps > _ROUNDING * abs(amounts).sum(axis=0))):
         first = apart[0]

@@ -11,6 +11,7 @@ import pandas as pd
 from econ.errors import DataError, DataWarning, InferenceWarning, listing, warn
 from econ.estimators.arrays import Floats
 from econ.estimators.input_output import leontief
+from econ.estimators.input_output.leontief import Leontief
 from econ.estimators.input_output.share_effects import share_effects
 
 from . import _labels
@@ -29,7 +30,7 @@ class InputOutput:
 
     `flows` is selling sector × buying sector, `output` is gross output by sector, and `factors` is
     factor × sector, in amounts used. `value_added` defaults to output less the inputs in `flows`.
-    All are aligned by label.
+    All are aligned by label. `factors` may be None until `with_factors` gives them.
 
     >>> import econ, pandas as pd
     >>> sectors = ["Food", "Cars"]
@@ -73,6 +74,10 @@ class InputOutput:
             )
 
     def _employ(self, factors: Any) -> None:
+        if factors is None:
+            self._factors: Floats = np.zeros((0, len(self._sectors)))
+            self._factor_names: pd.Index[Any] = pd.Index([])
+            return
         if isinstance(factors, pd.Series):
             factors = factors.to_frame("factor" if factors.name is None else factors.name).T
         elif isinstance(factors, dict):
@@ -96,7 +101,7 @@ class InputOutput:
                 "Check that it holds amounts used.",
                 DataWarning,
             )
-        self._factors: Floats = amounts
+        self._factors = amounts
         self._factor_names = table.index.copy()
 
     @property
@@ -174,6 +179,8 @@ class InputOutput:
 
     def _spread(self, labels: list[Any], names: list[Any]) -> pd.DataFrame:
         """`labels` has, for each factor, its one label or a list of its label in each sector."""
+        if not labels:
+            raise DataError("This table has no factors. Give them with .with_factors(factors).")
         columns: dict[Hashable, int] = {}
         cells = []
         for label, amounts in zip(labels, self._factors, strict=True):
@@ -192,11 +199,11 @@ class InputOutput:
             uses, self._sectors, index.set_names(names) if index.nlevels == len(names) else index
         )
 
-    def _requirements(self, uses: pd.DataFrame, system: _System) -> pd.DataFrame:
+    def _requirements(self, uses: pd.DataFrame, system: Leontief) -> pd.DataFrame:
         direct = leontief.per_unit(uses.to_numpy().T, self._output).T
         return labelled(system.solve(direct, transposed=True), self._sectors, uses.columns)
 
-    def _value_added_effects(self, technology: Technology, system: _System) -> Floats:
+    def _value_added_effects(self, technology: Technology, system: Leontief) -> Floats:
         """R = diag(value added per unit) (I − C)⁻¹ A⁺′, since A⁺′ gives net output."""
         gross = system.solve(technology.rybczynski.to_numpy())
         return leontief.per_unit(self._value_added, self._output)[:, None] * gross
@@ -230,18 +237,19 @@ class InputOutput:
     def aggregate(self, sectors: Groups | None = None, factors: Groups | None = None) -> Self:
         """Sum sectors, and factors that share a unit, into groups.
 
-        Each mapping is {label: group} or {group: [labels]}. What it leaves out stays as it is.
+        Each mapping is {label: group}, {group: [labels]} or an `econ.accounts.Concordance` with one
+        target for each source. What it leaves out stays as it is.
         """
         return type(self)(
             *self._summed(_labels.group_of(self._sectors, sectors, "sectors"), factors)
         )
 
-    def _summed(self, groups: list[Any], factors: Groups | None) -> list[pd.DataFrame]:
+    def _summed(self, groups: list[Any], factors: Groups | None) -> list[Any]:
         kinds = _labels.group_of(self._factor_names, factors, "factors")
         return [
             _labels.summed(_labels.summed(self.flows.T, groups).T, groups),
             _labels.summed(self.output.to_frame(), groups),
-            _labels.summed(_labels.summed(self.factors.T, groups).T, kinds),
+            _labels.summed(_labels.summed(self.factors.T, groups).T, kinds) if kinds else None,
             _labels.summed(self.value_added.to_frame(), groups),
         ]
 
@@ -251,8 +259,8 @@ class InputOutput:
 
     def __repr__(self) -> str:
         return (
-            f"<{type(self).__name__}: {self._extent()}; factors {listing(self._factor_names)}; "
-            f"GDP {self._value_added.sum():,.10g}>"
+            f"<{type(self).__name__}: {self._extent()}; factors "
+            f"{listing(self._factor_names) or 'not given'}; GDP {self._value_added.sum():,.10g}>"
         )
 
     def _extent(self) -> str:
@@ -262,10 +270,7 @@ class InputOutput:
         return _labels.page(self, self.to_frame())
 
 
-_System = leontief.Leontief
-
-
-def productive(flows: Floats, output: Floats, sectors: pd.Index[Any]) -> leontief.Leontief:
+def productive(flows: Floats, output: Floats, sectors: pd.Index[Any]) -> Leontief:
     """The factorised system, or a refusal that names the sectors at fault."""
     system = leontief.factorize(flows, output)
     largest = leontief.largest_multiplier(system, output)

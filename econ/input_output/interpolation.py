@@ -50,7 +50,7 @@ def interpolate(
         )
     marks = sorted(known)
     if years is not None and (isinstance(years, str) or not isinstance(years, Iterable)):
-        years = [years]  # type: ignore[list-item]
+        years = [years]
     wanted = range(marks[0], marks[-1] + 1) if years is None else list(map(_year, years))
     beyond = [year for year in wanted if not marks[0] <= year <= marks[-1]]
     if beyond and outside == "refuse":
@@ -98,7 +98,10 @@ class _Between:
         sizes = ((gdp[1] / gdp[0]) ** self.part, (gdp[0] / gdp[1]) ** (1 - self.part))
         added = mixed("value_added", sizes)
         if isinstance(one, InputOutput):
-            return type(one)(mixed("flows", sizes), mixed("output", sizes), mixed("factors"), added)
+            factors = None if one.factors.empty and other.factors.empty else mixed("factors")
+            traced = all(getattr(table, "_final_use", None) is not None for table in (one, other))
+            extra = {"final_use": mixed("_final_use", sizes)} if traced else {}
+            return type(one)(mixed("flows", sizes), mixed("output", sizes), factors, added, **extra)
         bare = one.final_demand.empty and other.final_demand.empty
         return type(one)(
             mixed("make", sizes),

@@ -82,7 +82,7 @@ class Margins:
             [bridge["commodity"], bridge[by].to_numpy()],
         )
         _labels.chosen(bridge["commodity"], consumption.index, "The bridge")
-        producers = bridge["producers_value"].groupby(keys).sum().unstack(fill_value=0.0)
+        producers = bridge["producers_value"].groupby(keys).sum().unstack(fill_value=0)
         producers = producers.reindex(consumption.index, fill_value=0.0).rename_axis(columns=by)
         margins = bridge.groupby(by)[list(_BEA_SUPPLIERS)].sum()
         beyond = (consumption - producers.sum(axis=1)).clip(lower=0)
@@ -91,9 +91,9 @@ class Margins:
             earned = beyond[beyond.index.str.startswith(starts)]
             if not np.isclose(earned.sum(), margins[kind].sum(), rtol=0.1):
                 raise DataError(
-                    f"The bridge's {kind} margins are {margins[kind].sum():,.0f}, but the use table "
-                    f"leaves {earned.sum():,.0f} for them. Give the tables of the bridge's year, "
-                    "at producers' prices."
+                    f"The bridge's {kind} margins are {margins[kind].sum():,.0f}, but the use "
+                    f"table leaves {earned.sum():,.0f} for them. Give the tables of the bridge's "
+                    "year, at producers' prices."
                 )
             suppliers[kind] = earned
         return cls(producers, margins, suppliers=suppliers)

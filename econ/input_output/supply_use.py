@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Mapping
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -39,7 +40,7 @@ class SupplyUse:
         *,
         value_added: Any = None,
         final_demand: Any = None,
-        names: Groups | None = None,
+        names: Mapping[Any, str] | pd.Series[Any] | None = None,
     ) -> None:
         made = _labels.as_frame(make, "make", square_copies=5)
         self._industries, self._commodities = made.index.copy(), made.columns.copy()

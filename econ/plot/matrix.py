@@ -53,7 +53,8 @@ def heatmap(
     row_room = _scales.line_height(rows)
     stub = _scales.longest(rows) / 72 + 1.1
     width = min(max(stub + 0.8 * len(heads), 4), max(WIDTH, stub + 0.16 * len(heads)), _TALLEST)
-    upright = _scales.longest(heads) + 4 <= 72 * (width - stub) / len(heads)
+    span = width - stub if ax is None else ax.bbox.width / ax.figure.dpi
+    upright = _scales.longest(heads) + 4 <= 72 * span / len(heads)
     if not upright:
         heads = [name(label, labels, 40 if len(heads) > 12 else 20) for label in values.columns]
     band = _scales.line_height(heads) if upright else _scales.longest(heads)

@@ -53,7 +53,10 @@ def fitted_shares(
     ax, keys = _canvas.axes(ax, WIDTH, 3.8), []
     for number, good in enumerate(observed.columns):
         # Markers tell the goods apart in a grey copy, since the dashes are taken.
-        marks = _canvas.marked(number) | {"markersize": 3.5, "markevery": 1 + len(periods) // 8}
+        marks: dict[str, Any] = _canvas.marked(number) | {
+            "markersize": 3.5,
+            "markevery": 1 + len(periods) // 8,
+        }
         data, path = (
             part[good].reindex(periods).to_numpy()[order] for part in (observed, modelled)
         )

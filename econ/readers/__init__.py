@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from .bea_series import list_bea_tables, read_bea_table
     from .bea_table import BeaTable
     from .bls import read_bls_occupations
+    from .euklems import read_euklems
+    from .wiod import read_wiod, read_wiod_accounts
 
 __all__ = [
     "BeaMatrix",
@@ -21,7 +23,10 @@ __all__ = [
     "read_bea_matrix",
     "read_bea_table",
     "read_bls_occupations",
+    "read_euklems",
     "read_pce_bridge",
+    "read_wiod",
+    "read_wiod_accounts",
 ]
 
 _HOMES = {
@@ -32,7 +37,10 @@ _HOMES = {
     "read_bea_matrix": "bea_matrix",
     "read_bea_table": "bea_series",
     "read_bls_occupations": "bls",
+    "read_euklems": "euklems",
     "read_pce_bridge": "bea_lists",
+    "read_wiod": "wiod",
+    "read_wiod_accounts": "wiod",
 }
 
 

@@ -46,6 +46,14 @@ def test_faults_are_refused_by_name(parts, change, message):
         econ.InputOutput(*change(*parts()))
 
 
+def test_a_concordance_groups_sectors(parts):
+    io, groups = econ.InputOutput(*parts()), {"a": ["s0", "s3"], "b": ["s1", "s2"]}
+    links = econ.accounts.Concordance.from_groups(groups)
+    assert_frame_equal(io.aggregate(links).flows, io.aggregate(groups).flows)
+    with pytest.raises(OptionError, match="puts 's0' in 'a', 'b'"):
+        io.aggregate(econ.accounts.Concordance({"s0": ["a", "b"]}))
+
+
 def test_a_sector_with_no_output(parts):
     flows, output, factors = parts()
     clean = econ.InputOutput(flows, output, factors)

@@ -1,0 +1,239 @@
+"""Several countries' sectors in one input-output table."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Hashable, Mapping
+from typing import Any, Literal, Self
+
+import numpy as np
+import pandas as pd
+
+import econ
+from econ.errors import DataError, OptionError, choose, listing
+from econ.estimators.input_output.leontief import Leontief
+from econ.estimators.input_output.share_effects import share_effects
+
+from . import _labels, world_sources
+from ._labels import Groups, Names, labelled
+from .economy import InputOutput, check_gdp, productive
+from .world_technology import WORLD, WorldTechnology
+
+Intermediates = Literal["traded", "domestic"]
+_ELSEWHERE = "Elsewhere"
+
+
+class WorldInputOutput(InputOutput):
+    """An `InputOutput` whose labels are (country, sector), with all money in one currency.
+
+    `factors` is factor × (country, sector). `final_use`, (country, sector) × country of use, is
+    needed only for the factor content of trade.
+
+    >>> import econ, pandas as pd
+    >>> labels = pd.MultiIndex.from_product([["North", "South"], ["Goods"]])
+    >>> flows = pd.DataFrame([[20, 10], [30, 40]], labels, labels)
+    >>> workers = pd.DataFrame([[10, 20]], ["labor"], labels)
+    >>> world = econ.WorldInputOutput(flows, pd.Series(100, labels), workers)
+    >>> world.technology().bilateral("labor").loc["North"].round(9).to_dict()
+    {'North': 8.0, 'South': -3.0}
+    """
+
+    def __init__(
+        self,
+        flows: Any,
+        output: Any,
+        factors: Any,
+        value_added: Any = None,
+        *,
+        final_use: Any = None,
+    ) -> None:
+        super().__init__(flows, output, factors, value_added)
+        self._final_use: pd.DataFrame | None = None
+        if final_use is not None:
+            table = _labels.as_frame(final_use, "final_use")
+            order = _labels.positions(table.index, self._sectors, "The rows of final_use", "flows")
+            values = _labels.numbers(table, "final_use")[order]
+            self._final_use = labelled(values, self._sectors, table.columns)
+
+    def _checked_sectors(self, labels: pd.Index[Any]) -> pd.Index[Any]:
+        if not all(isinstance(label, tuple) and len(label) == 2 for label in labels):
+            raise DataError(
+                f"The labels of a world table are (country, sector), not {listing(labels, 2)}. "
+                "Use a MultiIndex of two levels, or econ.InputOutput for one country."
+            )
+        return pd.MultiIndex.from_tuples(list(labels), names=["country", "sector"])
+
+    @classmethod
+    def from_national_tables(cls, tables: Mapping[Any, InputOutput], trade: Any) -> Self:
+        """Link national tables by assuming that all users of a product import it alike.
+
+        Each table's flows count inputs from all sources, imported ones too. `trade` is (exporter,
+        sector) × importer, for all uses; a country's sales to itself are not read. It may name
+        other countries, whose products are then left out of the flows, as by `select`.
+        """
+        return cls(**world_sources.from_national_tables(tables, trade))
+
+    @classmethod
+    def from_wiod(cls, path: str | os.PathLike[str], factors: Any = None) -> Self:
+        """A year of WIOD's 2013 release, in millions of dollars. Output is the sum of each row."""
+        flows, final_use = econ.readers.read_wiod(path)
+        return cls(flows, flows.sum(axis=1) + final_use.sum(axis=1), factors, final_use=final_use)
+
+    @classmethod
+    def from_pymrio(cls, system: Any, factors: Any = None) -> Self:
+        """A pymrio IOSystem. `factors` is the name of an extension, or some rows of its F."""
+        return cls(**world_sources.from_pymrio(system, factors))
+
+    @property
+    def _homes(self) -> pd.Index[Any]:
+        return self._sectors.get_level_values(0)
+
+    @property
+    def countries(self) -> list[Hashable]:
+        """The countries, in the table's order."""
+        return list(self._homes.unique())
+
+    @property
+    def final_use(self) -> pd.DataFrame:
+        """Final demand by the country of use. "Elsewhere" has what these countries do not use."""
+        if self._final_use is None:
+            raise OptionError(
+                "This table does not say where final goods are used. Build it with final_use=, "
+                "(country, sector) × country."
+            )
+        table = self._final_use.loc[:, self._final_use.columns.isin(self.countries)].copy()
+        rest = self.final_demand - table.sum(axis=1)
+        if (rest.abs() > 1e-9 * self._output).any():
+            table[_ELSEWHERE] = rest
+        return table.rename_axis(columns="user")
+
+    def _part(self, countries: Names) -> tuple[Any, ...]:
+        kept = self._homes.isin(_labels.chosen(countries, self.countries, "countries"))
+        labels = self._sectors[kept]
+        return (
+            labelled(self._flows[np.ix_(kept, kept)], labels, labels),
+            self.output[kept],
+            self.factors.loc[:, kept] if len(self._factor_names) else None,
+            self.value_added[kept],
+        )
+
+    def select(self, countries: Names) -> Self:
+        """Some of the countries, in the table's order.
+
+        Inputs from the others leave the flows, and so embody no factors. Sales to the others
+        become final demand. Output and value added do not change.
+        """
+        parts = self._part(countries)
+        final_use = None if self._final_use is None else self._final_use.loc[parts[0].index]
+        return type(self)(*parts, final_use=final_use)
+
+    def country(self, name: Hashable) -> InputOutput:
+        """One country's own table, with domestic inputs only, and its value added unchanged."""
+        flows, output, factors, value_added = self._part([name])
+        return InputOutput(
+            flows.droplevel(0).droplevel(0, axis=1),
+            output.droplevel(0),
+            None if factors is None else factors.droplevel(0, axis=1),
+            value_added.droplevel(0),
+        )
+
+    def aggregate(
+        self,
+        sectors: Groups | None = None,
+        factors: Groups | None = None,
+        *,
+        countries: Groups | None = None,
+    ) -> Self:
+        """Sum sectors, factors and countries into groups: {label: group} or {group: [labels]}."""
+        regions, groups = (
+            dict(zip(labels, _labels.group_of(labels, mapping, option), strict=True))
+            for labels, mapping, option in (
+                (self._sectors.unique(0), countries, "countries"),
+                (self._sectors.unique(1), sectors, "sectors"),
+            )
+        )
+        _labels.require_groups([*regions, *groups], [*regions.values(), *groups.values()])
+        pairs = [(regions[country], groups[sector]) for country, sector in self._sectors]
+        final_use = None
+        if self._final_use is not None:
+            users = self._final_use.loc[:, self._final_use.columns.isin(self.countries)].T
+            users = _labels.summed(users, [regions[country] for country in users.index])
+            final_use = _labels.summed(users.T, pairs)
+        return type(self)(*self._summed(pairs, factors), final_use=final_use)
+
+    def _uses(self, specific: list[Hashable], mobile: list[Hashable] | None = None) -> pd.DataFrame:
+        labels = [
+            (WORLD, name)
+            if name in (mobile or ())
+            else [(c, f"{name}: {s}" if name in specific else name) for c, s in self._sectors]
+            for name in self._factor_names
+        ]
+        uses = self._spread(labels, ["country", "factor"])
+        places = {country: at for at, country in enumerate([*self.countries, WORLD])}
+        return uses[sorted(uses.columns, key=lambda label: places[label[0]])]
+
+    def _linked(self, intermediates: Intermediates) -> Leontief:
+        if choose("intermediates", intermediates, ("traded", "domestic")) == "traded":
+            return self._system
+        homes = pd.factorize(self._homes)[0]
+        return productive(self._flows * (homes[:, None] == homes), self._output, self._sectors)
+
+    def _technology(self, system: Leontief, mobile: Names, specific: Names) -> WorldTechnology:
+        moving = _labels.chosen(mobile, self._factor_names, "mobile")
+        tied = _labels.chosen(specific, self._factor_names, "specific")
+        if both := [name for name in moving if name in tied]:
+            raise OptionError(f"{listing(both)} cannot be both mobile and specific. Choose one.")
+        if moving and WORLD in self.countries:
+            raise OptionError(f"Mobile factors are labelled {WORLD!r}. Rename that country first.")
+        uses = self._uses(tied, moving)
+        return WorldTechnology(self._requirements(uses, system), endowments=uses.sum())
+
+    def technology(  # type: ignore[override]
+        self, intermediates: Intermediates = "traded", mobile: Names = (), *, specific: Names = ()
+    ) -> WorldTechnology:
+        """Factor requirements, (country, sector) × (country, factor).
+
+        With `intermediates="domestic"` only final goods are traded, and imported inputs leave the
+        flows. A factor in `mobile` is one pool for all countries, so it needs one unit in all.
+        """
+        return self._technology(self._linked(intermediates), mobile, specific)
+
+    def share_effects(
+        self, intermediates: Intermediates = "traded", mobile: Names = ()
+    ) -> pd.DataFrame:
+        """Effects of each country's factors on its own shares of GDP: (country, sector) × factor.
+
+        For a mobile factor, the country adds to the common pool in proportion to what it uses.
+        """
+        system = self._linked(intermediates)
+        technology = self._technology(system, mobile, ())
+        columns = technology.requirements.columns
+        effects = labelled(self._value_added_effects(technology, system), self._sectors, columns)
+        found = np.zeros(self._factors.T.shape)
+        for country in self.countries:
+            rows = self._homes == country
+            check_gdp(self._value_added[rows], repr(country))
+            own = [(country if (country, f) in columns else WORLD, f) for f in self._factor_names]
+            found[rows] = share_effects(
+                effects[rows].reindex(columns=own, fill_value=0.0).to_numpy(),
+                self._value_added[rows],
+                self._factors[:, rows].sum(axis=1),
+            )
+        return labelled(found, self._sectors, self._factor_names)
+
+    def factor_content(self) -> pd.DataFrame:
+        """The factors embodied in each country's final use: (country, factor) × user.
+
+        Each row sums to the endowment.
+        """
+        return self._requirements(self._uses([]), self._system).T @ self.final_use
+
+    def net_factor_exports(self) -> pd.DataFrame:
+        """The factor content of trade, country × factor: endowments less what final use holds."""
+        absorbed = self.factor_content().groupby(level="factor").sum().T
+        supplied = self.factors.T.groupby(level="country", sort=False).sum()
+        absorbed = absorbed.reindex(supplied.index, columns=supplied.columns, fill_value=0.0)
+        return supplied - absorbed
+
+    def _extent(self) -> str:
+        return f"{len(self.countries):,} countries, {len(self._sectors.unique(1)):,} sectors"

@@ -1,0 +1,103 @@
+"""The World Input-Output Database, release of 2013: a year's table, and accounts by industry."""
+
+import io
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from econ.errors import FileError, listing
+
+from ._agency import Book, File, read_bytes
+from ._sheet import as_text
+from .euklems import year_columns
+
+# The ISIC rev. 3 codes of the table's industries c1 to c35, as the accounts give them.
+_INDUSTRIES = [
+    "AtB", "C", "15t16", "17t18", "19", "20", "21t22", "23", "24", "25", "26", "27t28", "29",
+    "30t33", "34t35", "36t37", "E", "F", "50", "51", "52", "H", "60", "61", "62", "63", "64", "J",
+    "70", "71t74", "L", "M", "N", "O", "P",
+]  # fmt: skip
+_ISO = {"ROM": "ROU"}
+_PARTS = {"countries", "industries", "inter", "final"}
+
+
+def read_wiod(path: File) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Read a year of WIOD's 2013 release from the R package wiod's file, such as wiot_2005.RData.
+
+    Returns the flows, (country, sector) × (country, sector), and the final uses, (country, sector)
+    × country of use, in millions of dollars. Sectors have ISIC codes, and Romania is ROU.
+    """
+    table = _r_list(path)
+    countries = [_ISO.get(str(code), str(code)) for code in table["countries"]]
+    sectors = [str(code) for code in table["industries"]]
+    if sectors == [f"c{number + 1}" for number in range(len(_INDUSTRIES))]:
+        sectors = _INDUSTRIES
+    labels = pd.MultiIndex.from_product([countries, sectors], names=["country", "sector"])
+    flows, final = (_numbers(table[part]) for part in ("inter", "final"))
+    if (
+        flows.shape != (len(labels),) * 2
+        or len(final) != len(flows)
+        or final[0].size % len(countries)
+    ):
+        raise FileError(
+            f"{Path(path).name} names {len(countries)} countries and {len(sectors)} industries, "
+            f"but its tables are {flows.shape} and {final.shape}. Download it again."
+        )
+    by_country = final.reshape(len(labels), len(countries), -1).sum(axis=2)
+    users = pd.Index(countries, name="user")
+    return pd.DataFrame(flows, labels, labels), pd.DataFrame(by_country, labels, users)
+
+
+def _numbers(matrix: Any) -> Any:
+    """R's missing integers come masked."""
+    cells: Any = np.ma.masked_array(
+        getattr(matrix, "data", matrix) if hasattr(matrix, "dims") else matrix
+    )
+    return cells.astype(float).filled(np.nan)
+
+
+def _r_list(path: File) -> dict[str, Any]:
+    import rdata
+
+    data, name = read_bytes(path), Path(path).name
+    wanted = "Give a world table from the R package wiod, such as wiot_2005.RData."
+    try:
+        with warnings.catch_warnings():
+            # It warns that it has no Python class for the list's R class.
+            warnings.simplefilter("ignore")
+            objects = rdata.read_rda(io.BytesIO(data))
+    except Exception as error:  # Its parser raises whatever a damaged file leads it to.
+        raise FileError(f"{name} cannot be read as R data. {wanted}") from error
+    for found in objects.values():
+        if isinstance(found, dict) and set(found) >= _PARTS:
+            return found
+    raise FileError(f"{name} holds {listing(objects)}, and no world table. {wanted}")
+
+
+def read_wiod_accounts(path: File) -> pd.DataFrame:
+    """Read WIOD's socio-economic accounts: (country, sector, year) × variable.
+
+    Variables keep WIOD's names and units: GO is gross output in millions of national currency,
+    GO_P its price (1995 = 100), and K_GFCF the capital stock in millions at 1995 prices. The
+    sector TOT is the total.
+    """
+    book, cells = Book(path), {}
+    for page in map(book.page, book.sheets):
+        header = [as_text(cell).casefold() for cell in page.rows[0]] if page.rows else []
+        if not {"country", "variable", "code"} <= set(header):
+            continue
+        years = year_columns(header)
+        for row in page.rows[1:]:
+            country, variable, sector = (
+                as_text(row[header.index(name)]) for name in ("country", "variable", "code")
+            )
+            for at, year in years.items() if variable else ():
+                key = (_ISO.get(country, country), sector, year, variable)
+                cells[key] = page.number(row[at], key)
+    if not cells:
+        raise book.refuse("WIOD's socio-economic accounts")
+    panel = pd.Series(cells).rename_axis(["country", "sector", "year", None])
+    return panel.unstack().dropna(how="all")

@@ -1,0 +1,114 @@
+"""Ten European countries in 16 sectors: WIOD's table for 2005, and the EU KLEMS panel."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+import econ
+from econ.errors import DataError, listing
+
+from .sectors import COUNTRIES, EUKLEMS, SKILLS, WIOD
+
+PAPER = "benz-larch-zimmer"
+YEAR = 2005
+CODES = list(COUNTRIES.values())
+STAND_INS = {
+    "Countries": "Ten of the paper's eleven: we have no labour data for Sweden. Inputs from Sweden "
+    "and the rest of the world leave the flows, sales to them count as final demand, and value "
+    "added is kept as it is.",
+    "World table": "For Eurostat's national tables, linked by proportionality: WIOD's table for "
+    "2005 (release of 2013), whose flows between countries are its own estimates. It is in "
+    "dollars, and we convert it to euros at the rate that Germany's output implies.",
+    "Labour": "For nine occupations: EU KLEMS's persons engaged, split by its shares of hours in "
+    "three levels of skill. Each country defines the levels in its own way. High skill stands for "
+    "the paper's professionals.",
+    "Capital": "WIOD's stocks, which are in national currency at the prices of 1995. We take them "
+    "to 2005 prices by each country's price index for gross output, since we have none for "
+    "investment, and to euros at the rate that its output implies. Private households hold none. "
+    "Prices and currencies matter only where capital is mobile.",
+    "Sectors": "The paper's 16, by a model-labelled mapping. Sewage and refuse disposal are in "
+    "other services, where the paper has them in health.",
+}
+CREDITS = (
+    "Timmer, M. P., E. Dietzenbacher, B. Los, R. Stehrer and G. J. de Vries (2015), An Illustrated "
+    "User Guide to the World Input-Output Database, Review of International Economics 23, 575-605.",
+    "O'Mahony, M. and M. P. Timmer (2009), Output, Input and Productivity Measures at the Industry "
+    "Level: The EU KLEMS Database, Economic Journal 119, F374-F403.",
+)
+
+
+@dataclass(frozen=True)
+class Europe:
+    """`world` is in millions of euros and persons. `panel` is ready for share equations."""
+
+    world: econ.WorldInputOutput
+    panel: pd.DataFrame
+    dollars_per_euro: float
+
+
+def europe(folder: Path | None = None) -> Europe:
+    def fetch(name: str) -> Path:
+        return econ.datasets.fetch(name, folder)
+
+    kinds = ("basic", "labour_input")
+    klems = econ.readers.read_euklems(fetch(f"euklems/{c}_{k}.xls") for c in CODES for k in kinds)
+    klems["country"] = klems["country"].map(COUNTRIES)
+    by_sector = _by_sector(klems)
+
+    table = econ.WorldInputOutput.from_wiod(fetch(f"wiod/wiot_{YEAR}.RData"))
+    table = table.select(CODES).aggregate(WIOD)
+    accounts = pd.concat(
+        [
+            econ.readers.read_wiod_accounts(fetch(f"wiod/sea_{name}.xlsx")).xs(YEAR, level="year")
+            for name in ("capital", "gross_output")
+        ],
+        axis=1,
+    ).loc[CODES]
+    totals = accounts.xs("TOT", level="sector")
+    # The same output in dollars and in national currency gives the exchange rate.
+    dollars = table.output.groupby(level="country").sum() / totals["GO"]
+    euro = float(dollars["DEU"])
+    capital = _stocks(accounts).mul(totals["GO_P"] / 100 * dollars / euro, level="country")
+
+    workers = by_sector.xs(YEAR, level="year")[SKILLS]
+    world = econ.WorldInputOutput(
+        table.flows / euro,
+        table.output / euro,
+        workers.assign(capital=capital).T,
+        table.value_added / euro,
+        final_use=table.final_use / euro,
+    )
+    return Europe(world, _panel(by_sector, klems), euro)
+
+
+def _stocks(accounts: pd.DataFrame) -> "pd.Series[float]":
+    stocks = accounts["K_GFCF"].drop("TOT", level="sector")
+    stocks = stocks.mask(stocks.isna() & (stocks.index.get_level_values("sector") == "P"), 0.0)
+    return WIOD.convert(stocks, dimension="sector")
+
+
+def _by_sector(klems: pd.DataFrame) -> pd.DataFrame:
+    """Value added, and persons of each skill, by country, sector and year, where all are known."""
+    keys = ["country", "sector", "year"]
+    workers = klems[SKILLS].mul(1000 * klems["employment"], axis=0)
+    workers[klems["employment"] == 0] = 0.0
+    known = klems[[*keys, "value_added"]].join(workers).dropna()
+    known = known[known["sector"].isin(EUKLEMS.sources)]
+    whole = known.groupby(["country", "year"])["sector"].transform("size") == len(EUKLEMS.sources)
+    return EUKLEMS.convert(known[whole].set_index(keys), dimension="sector")
+
+
+def _panel(by_sector: pd.DataFrame, klems: pd.DataFrame) -> pd.DataFrame:
+    keys = ["country", "year"]
+    totals = by_sector.groupby(keys).transform("sum")
+    services = klems[klems["sector"] == "TOT"].set_index(keys)["capital_services"]
+    panel = totals[SKILLS].assign(share=100 * by_sector["value_added"] / totals["value_added"])
+    panel = panel.reset_index().join(services.rename("capital"), on=keys).dropna()
+    if lost := [code for code in CODES if code not in set(panel["country"])]:
+        raise DataError(
+            f"The files in euklems/ have no complete year for {listing(lost)}. "
+            "Restore the originals: econ.datasets.downloads() gives their addresses."
+        )
+    order = {sector: at for at, sector in enumerate(EUKLEMS.targets)}
+    return panel.sort_values("sector", key=lambda names: names.map(order), kind="stable")

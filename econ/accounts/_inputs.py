@@ -1,7 +1,7 @@
 """Checks at the door: numbers are numbers, labels are unique, and tables line up by label."""
 
 from collections.abc import Hashable, Iterable, Mapping
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,7 @@ from econ.estimators.arrays import Bools, Floats
 Series: TypeAlias = "pd.Series[Any]"
 Index: TypeAlias = "pd.Index[Any]"
 Labelled: TypeAlias = "pd.DataFrame | pd.Series[Any]"
+Data = TypeVar("Data", pd.DataFrame, "pd.Series[Any]")
 
 
 def as_labelled(data: object, what: str) -> Labelled:
@@ -37,6 +38,13 @@ def as_frame(data: object, what: str) -> pd.DataFrame:
     require_unique(frame.index, what)
     require_unique(frame.columns, what)
     return pd.DataFrame(floats(frame, what), frame.index, frame.columns, copy=False)
+
+
+def shaped_like(given: Data, frame: pd.DataFrame) -> Data:
+    """A Series again, if `as_frame` made the frame from one."""
+    if isinstance(given, pd.Series):
+        return pd.Series(frame.to_numpy()[:, 0], frame.index, name=given.name)
+    return frame
 
 
 def as_series(data: object, what: str) -> Series:
@@ -80,7 +88,7 @@ def require_unique(index: Index, what: str) -> None:
 def cells(frame: pd.DataFrame, mask: Bools) -> str:
     """The first few marked cells, by label."""
     found = np.argwhere(mask)
-    plain = frame.shape[1] == 1 and frame.columns[0] == 0
+    plain = frame.columns.equals(pd.Index([0]))
     names = [frame.index[i] if plain else (frame.index[i], frame.columns[j]) for i, j in found[:5]]
     return listing(names) + (f" and {len(found) - 5:,} more" if len(found) > 5 else "")
 
@@ -124,8 +132,8 @@ def aligned(frame: pd.DataFrame, like: pd.DataFrame, what: str, other: str) -> p
 
 def aligned_series(data: object, index: Index, what: str, other: str) -> Floats:
     series = as_series(data, what)
-    values: Floats = complete(series.to_frame(0), what).to_numpy()[:, 0]
-    return values[np.arange(len(series))[positions(series.index, index, what, other)]]
+    values = complete(series.to_frame(0), what).to_numpy()[:, 0]
+    return np.array(values[positions(series.index, index, what, other)])
 
 
 def in_time_order(frame: pd.DataFrame, what: str) -> pd.DataFrame:

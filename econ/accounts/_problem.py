@@ -82,7 +82,7 @@ def assemble(cells: Cells, blocks: Sequence[Block], errors: Floats) -> System:
 
 
 def binding(blocks: Sequence[Block]) -> Bools:
-    return np.isfinite(np.concatenate([block.errors for block in blocks]))
+    return np.concatenate([np.isfinite(block.errors) for block in blocks])
 
 
 def named(blocks: Sequence[Block], marked: Bools) -> str:

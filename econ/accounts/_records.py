@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from econ.errors import DataError, OptionError, listing, nearest
+from econ.estimators.arrays import Ints
 
 from ._database import Database, integers
 from ._inputs import as_frame, as_labelled, floats, labels, refuse_cells
@@ -67,7 +68,7 @@ def _ranks(keys: list[Any]) -> Any:
     return np.argsort(sorted(range(len(keys)), key=keys.__getitem__))
 
 
-def sorter(database: Database, axis: "pd.Index[Any]") -> Any:
+def sorter(database: Database, axis: "pd.Index[Any]") -> Ints:
     """The positions that put an axis in the order in which the store is read."""
     ranks = []
     for level in range(axis.nlevels):

@@ -121,7 +121,7 @@ def _from_long(frame: pd.DataFrame, dimension: Hashable, value: Hashable, what: 
     inner = _from_rows(as_frame(frame.set_index(keys)[value], what), dimension, what, series=True)
 
     def finish(result: pd.DataFrame) -> pd.DataFrame:
-        long = result.iloc[:, 0].rename(value).reset_index()
+        long = result.set_axis([value], axis=1).reset_index()
         return (long.set_index(named) if named else long)[order]
 
     return _then(inner, finish)
@@ -141,7 +141,10 @@ def _from_rows(
     if not isinstance(index, pd.MultiIndex) or level not in index.names:
 
         def restore(values: Floats, new: Sequence[Hashable]) -> pd.DataFrame:
-            return pd.DataFrame(values.T, labels(new, index.name), columns)
+            axis = labels(new, index.name)
+            if all(isinstance(label, tuple) and len(label) == index.nlevels > 1 for label in new):
+                axis = pd.MultiIndex.from_tuples(list(axis), names=index.names)
+            return pd.DataFrame(values.T, axis, columns)
 
         return Unfolded(frame.to_numpy().T, labels(index), None if series else columns, restore)
 

@@ -1,7 +1,7 @@
 """Sums up a hierarchy, and the check that published totals equal their parts."""
 
 from collections.abc import Hashable, Iterable, Mapping
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -9,11 +9,10 @@ import pandas as pd
 from econ.errors import DataWarning, choose, listing, warn
 from econ.estimators.arrays import Floats
 
-from ._inputs import Labelled, labels, number
+from ._inputs import Data, Labelled, labels, number
 from ._shapes import Unfolded, require_known, unfold
 from .hierarchy import Hierarchy, require_hierarchy
 
-Data = TypeVar("Data", pd.DataFrame, "pd.Series[Any]")
 Tree = Hierarchy | Mapping[Any, Iterable[Hashable]]
 
 

@@ -101,8 +101,8 @@ class BalancedTable(Summary):
                 'method="least-squares" or "log", and give errors= or relative_errors=.'
             )
         known = [block.name for block in self._blocks]
-        names = known if controls is None else members("controls", controls)
-        names = [choose("controls", name, known) for name in names]
+        asked = known if controls is None else members("controls", controls)
+        names = [choose("controls", name, known) for name in asked]
         marks = [np.full(len(block.labels), block.name in names) for block in self._blocks]
         if lines is not None:
             wanted = lines if isinstance(lines, list) else [lines]

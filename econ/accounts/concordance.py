@@ -10,9 +10,8 @@ from econ._memory import require_memory
 from econ.errors import DataError, DataWarning, choose, listing, nearest, warn
 from econ.estimators.arrays import Floats
 
-from ._inputs import Labelled, aligned_series, as_frame, complete, labels, require_unique
+from ._inputs import Data, Labelled, aligned_series, as_frame, complete, labels, require_unique
 from ._shapes import Unfolded, require_known, unfold
-from .aggregation import Data
 from .balancing import balance
 from .controls import Margin
 from .hierarchy import members
@@ -41,7 +40,7 @@ class Concordance:
         if isinstance(links, pd.DataFrame):
             table = complete(as_frame(links, "the weights"), "the weights")
             values = table.to_numpy()
-            if len(idle := table.index[~values.any(axis=1)]):
+            if len(idle := table.index[~np.any(values, axis=1)]):
                 raise DataError(f"{listing(idle)} has no weight on any target. Drop or link it.")
             for j, i in np.argwhere(values.T):
                 found.append((table.index[i], table.columns[j], values[i, j]))
@@ -103,11 +102,11 @@ class Concordance:
         self._links = tuple((s, t, None if w is None else float(w)) for s, t, w in links)
 
     @property
-    def sources(self) -> tuple[Hashable, ...]:
+    def sources(self) -> tuple[Any, ...]:
         return tuple(dict.fromkeys(link[0] for link in self._links))
 
     @property
-    def targets(self) -> tuple[Hashable, ...]:
+    def targets(self) -> tuple[Any, ...]:
         return tuple(dict.fromkeys(link[1] for link in self._links))
 
     @property
@@ -162,16 +161,18 @@ class Concordance:
                     "Balance on a variable that is not, such as output."
                 )
         matrix = self._matrix()
-        _, groups = connected_components(block_array([[None, matrix > 0], [matrix.T > 0, None]]))
+        matrix.eliminate_zeros()
+        graph: list[list[Any]] = [[None, matrix], [matrix.T, None]]
+        _, groups = connected_components(block_array(graph))
         left, right = np.split(groups, [len(sides[0])])
         sums = [
             np.bincount(g, t, groups.max() + 1) for g, t in zip((left, right), totals, strict=True)
         ]
         exact = not any(np.any(pd.Series(margin.error).to_numpy()) for margin in given)
         if rescale:
-            ratio = np.divide(*sums, out=np.ones(len(sums[0])), where=sums[1] > 0)
+            ratio = np.divide(sums[0], sums[1], out=np.ones(len(sums[0])), where=sums[1] > 0)
             totals[1] = totals[1] * ratio[right]
-        elif exact and len(odd := np.flatnonzero(~np.isclose(*sums, rtol=1e-10, atol=0))):
+        elif exact and len(odd := np.flatnonzero(abs(sums[0] - sums[1]) > 1e-10 * sums[1])):
             raise DataError(
                 f"The source {listing(sides[0][left == odd[0]])} comes to {sums[0][odd[0]]:,.12g}, "
                 f"and its target {listing(sides[1][right == odd[0]])} to {sums[1][odd[0]]:,.12g}. "
@@ -204,8 +205,9 @@ class Concordance:
 
         A source with several targets is split by its weights or, if `pattern` gives the targets'
         sizes, by those. With neither it is split evenly, with a warning. A label that is no source
-        is refused, unless `unmapped="drop"`. A target is NaN where one of its sources is missing,
-        unless `missing="zero"`. `dimension` and `value` are as in `aggregate`.
+        is refused, unless `unmapped="drop"`. A target is unknown where one of its sources is
+        missing, with a warning, unless `missing="zero"`. `dimension` and `value` are as in
+        `aggregate`.
         """
         choose("unmapped", unmapped, ("refuse", "drop"))
         choose("missing", missing, ("unknown", "zero"))
@@ -231,7 +233,15 @@ class Concordance:
             weights = sizes.select(self.targets)[found][:, columns]
         shares = self._shares(np.where(split, weights, 1.0), amounts, table)
         moved = np.where(shares == 0, 0.0, amounts[:, rows] * shares)
-        result: Data = table.refold(_sum_by(moved, columns), self.targets)
+        sums = _sum_by(moved, columns)
+        if (lost := np.isnan(sums) & (_sum_by(np.nan_to_num(abs(moved)), columns) > 0)).any():
+            warn(
+                f"{listing(labels(self.targets)[np.any(lost, axis=0)])} is unknown"
+                f"{table.at(np.any(lost, axis=1))}, because one of its sources is missing. Give "
+                'missing="zero" if missing sources are zero.',
+                DataWarning,
+            )
+        result: Data = table.refold(sums, self.targets)
         return result
 
     def _split_weights(self, rows: Any, split: Any) -> Floats:
@@ -248,14 +258,14 @@ class Concordance:
                 "Give weights or a pattern, or use Concordance.balanced.",
                 DataWarning,
             )
-        return np.nan_to_num(weights, nan=1.0)
+        return np.where(np.isnan(weights), 1.0, weights)
 
     def _shares(self, weights: Floats, amounts: Floats, table: Unfolded) -> Floats:
         rows, _ = self._codes()
         totals = _sum_by(np.where(weights < 0, np.nan, weights), rows)
         if (stuck := ~(totals > 0) & (np.abs(amounts) > 0)).any():
             raise DataError(
-                f"{listing(labels(self.sources)[stuck.any(axis=0)])} cannot be split"
+                f"{listing(labels(self.sources)[np.any(stuck, axis=0)])} cannot be split"
                 f"{table.at(stuck.any(axis=1))}: its weights are missing, negative or all zero. "
                 "Give each of its targets a weight."
             )

@@ -120,7 +120,7 @@ class Cells:
                     "fixed must hold True and False. Put the known figures in the table, and "
                     "mark their cells."
                 )
-            return marks == 1
+            return marks.astype(bool)
         if isinstance(fixed, Mapping) or not pd.api.types.is_list_like(fixed):
             raise OptionError(
                 "fixed is a list of cells, or a table of True and False. The cells keep the "
@@ -220,7 +220,7 @@ class Cells:
 
 def _grouped(axis: Index, levels: list[Any], shape: tuple[int, ...]) -> tuple[Index, Ints]:
     arrays = [axis.get_level_values(level) for level in levels]
-    keys = arrays[0] if len(arrays) == 1 else pd.MultiIndex.from_arrays(arrays)
+    keys: Any = arrays[0] if len(arrays) == 1 else pd.MultiIndex.from_arrays(arrays)
     lines, found = keys.factorize(use_na_sentinel=False)
     return found, lines.reshape(shape)
 
@@ -236,7 +236,7 @@ def _in_order(given: object, series: "pd.Series[Any]", found: Index, what: str) 
     """By label; by position only for a list or an array, which has none."""
     values: Floats = series.to_numpy()
     if not isinstance(given, np.ndarray | list | tuple):
-        return values[np.arange(len(values))[positions(series.index, found, what, "the table")]]
+        return np.array(values[positions(series.index, found, what, "the table")])
     if len(values) != len(found):
         raise DataError(f"There are {len(values)} of {what}, for {len(found)} lines. Match them.")
     return values

@@ -12,6 +12,7 @@ from econ.errors import DataError, DataWarning, OptionError, listing, warn
 from econ.estimators.arrays import Floats
 
 from ._inputs import (
+    Data,
     Labelled,
     aligned_series,
     as_frame,
@@ -19,10 +20,11 @@ from ._inputs import (
     in_time_order,
     labels,
     number,
+    shaped_like,
 )
 from ._shapes import Unfolded, unfold
 from ._summary import Summary
-from .aggregation import Data, Tree, unfold_on
+from .aggregation import Tree, unfold_on
 from .hierarchy import Hierarchy, require_hierarchy
 from .indexes import chain_index, rebase
 
@@ -87,8 +89,8 @@ def _split(known: Unfolded, sizes: Floats, tree: Hierarchy) -> Floats:
     nothing = np.zeros(len(sizes))
     for label in reversed(tree.labels):
         parts = tree.children(label)
-        leaf = np.array([nothing, nothing + 1, size[label], np.abs(size[label])])
-        below[label] = np.sum([passed[part] for part in parts], axis=0) if parts else leaf
+        alone = np.array([nothing, nothing + 1, size[label], np.abs(size[label])])
+        below[label] = np.sum([passed[part] for part in parts], axis=0) if parts else alone
         closed = np.array([given[label], nothing, nothing, nothing])
         passed[label] = np.where(np.isnan(given[label]), below[label], closed)
     # What each label hands down: the amount to share, and the count and pattern to share it by.
@@ -195,8 +197,8 @@ def sensitivity(
     if not isinstance(pattern, pd.DataFrame | pd.Series):
         raise OptionError("The pattern must be a DataFrame or a Series.")
     sizes = as_frame(pattern, "the pattern")
-    estimate = operation(pattern.copy())
-    shape = as_frame(estimate, "the operation's result")
+    estimate: Labelled = operation(pattern.copy())
+    shape: pd.DataFrame = as_frame(estimate, "the operation's result")
     require_memory(2.0 * draws * shape.size, "The draws", "Ask for fewer.")
     random = np.random.default_rng(seed)
     found = np.empty((draws, *shape.shape))
@@ -206,12 +208,11 @@ def sensitivity(
         draw[:] = outcome.reindex(index=shape.index, columns=shape.columns).to_numpy()
     lower, upper = np.quantile(found, [alpha / 2, 1 - alpha / 2], axis=0)
     spread = found.std(axis=0, ddof=1)
-    return Sensitivity(
-        estimate, *(_like(estimate, part) for part in (spread, lower, upper)), noise, draws
-    )
+    spread, lower, upper = (_like(estimate, part) for part in (spread, lower, upper))
+    return Sensitivity(estimate, spread, lower, upper, noise, draws)
 
 
 def _like(model: Labelled, values: Floats) -> Any:
     if isinstance(model, pd.Series):
-        return pd.Series(values[:, 0], model.index, name=model.name)
+        return shaped_like(model, pd.DataFrame(values, model.index))
     return pd.DataFrame(values, model.index, model.columns)

@@ -83,12 +83,12 @@ class Hierarchy:
         return cls(parts)
 
     @property
-    def labels(self) -> tuple[Hashable, ...]:
+    def labels(self) -> tuple[Any, ...]:
         """Every label, each total before its parts."""
         return tuple(self._depths)
 
     @property
-    def roots(self) -> tuple[Hashable, ...]:
+    def roots(self) -> tuple[Any, ...]:
         """The labels that are part of nothing."""
         return self._roots
 
@@ -96,11 +96,11 @@ class Hierarchy:
         """The total that a label is a part of; None for a root."""
         return self._parents.get(self._known(label))
 
-    def children(self, label: Hashable) -> tuple[Hashable, ...]:
+    def children(self, label: Hashable) -> tuple[Any, ...]:
         """A total's own parts."""
         return self._children.get(self._known(label), ())
 
-    def leaves(self, label: Hashable = None) -> tuple[Hashable, ...]:
+    def leaves(self, label: Hashable = None) -> tuple[Any, ...]:
         """The finest parts of a label, or of the whole hierarchy."""
         tops = self._roots if label is None else (self._known(label),)
         return tuple(found for found in self._walk(tops) if not self._children.get(found))

@@ -11,9 +11,19 @@ from econ.errors import DataError, OptionError, choose, listing, nearest
 from econ.estimators.accounts import index_numbers
 from econ.estimators.arrays import Floats
 
-from ._inputs import aligned, as_frame, complete, in_time_order, labels, number, refuse_cells
+from ._inputs import (
+    Data,
+    aligned,
+    as_frame,
+    complete,
+    in_time_order,
+    labels,
+    number,
+    refuse_cells,
+    shaped_like,
+)
 from ._shapes import require_known
-from .aggregation import Data, Tree
+from .aggregation import Tree
 from .hierarchy import members, require_hierarchy
 
 Method = Literal["fisher", "tornqvist", "laspeyres", "paasche"]
@@ -204,10 +214,7 @@ def rebase(index: Data, base: object, *, to: float = 1.0) -> Data:
     if (bad := ~np.isfinite(level) | (level == 0)).any():
         name = "The index" if isinstance(index, pd.Series) else listing(frame.columns[bad])
         raise DataError(f"{name} is zero or missing in the base {base!r}. Choose another base.")
-    scaled = frame / level * number("to", to)
-    if isinstance(index, pd.Series):
-        return scaled.iloc[:, 0].rename(index.name)
-    return scaled
+    return shaped_like(index, frame / level * number("to", to))
 
 
 def _basket(prices: object, quantities: object, values: object) -> _Basket:

@@ -119,9 +119,10 @@ class Store:
             _records.column(self._database, name)
         frame = _filled(self.read(where))
         for name in self.dimensions:
-            if name not in levels and len(found := frame[name].unique()) > 1:
-                raise DataError(f"The selection has the {name} {listing(found)}. Select one.")
-        return frame.set_index(levels)["value"]
+            if name not in levels and len(held := frame[name].unique()) > 1:
+                raise DataError(f"The selection has the {name} {listing(held)}. Select one.")
+        found: pd.Series[float] = frame.set_index(levels)["value"]
+        return found.take(_records.sorter(self._database, found.index))
 
     def table(self, index: str | Sequence[str], columns: str, where: Where = None) -> pd.DataFrame:
         """The selection as a wide table, such as time × item for `econ.chain_index`."""

@@ -1,6 +1,6 @@
 """Whether controls can be met, and whether the data agree with them.
 
-With x̂ the estimate made without the tested controls R x = t, and V its covariance, Wald's statistic
+With x̂ the estimate without the tested controls R x = t, and V its covariance, Wald's statistic
 is (t − R x̂)′ (R V R′ + diag σ²)⁺ (t − R x̂): the least standardised move that meets them.
 """
 
@@ -24,7 +24,8 @@ def unreachable(system: System) -> Bools:
     matrix = matrix @ sparse.diags_array(1 / np.where(lengths > 0, lengths, 1))
     count, cells = len(scale), len(hard.prior)
     identity = sparse.eye_array(count)
-    found = linprog(
+    # scipy's stubs do not know that HiGHS takes a sparse matrix.
+    found = linprog(  # type: ignore[call-overload]
         np.concatenate([np.zeros(cells), np.ones(2 * count)]),
         A_eq=sparse.csr_array(sparse.hstack([matrix, identity, -identity])),
         b_eq=hard.targets / scale,

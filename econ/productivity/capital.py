@@ -1,0 +1,126 @@
+"""The user cost of capital, and the services of a stock of many assets."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from econ.accounts._inputs import Data, aligned, cells, refuse_cells, shaped_like
+from econ.accounts._summary import Summary
+from econ.errors import DataError, DataWarning, OptionError, listing, warn
+
+from ._periods import by_period, during, each, path, require_positive, tornqvist_index
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class UserCost(Summary):
+    """`rental` is the cost of using a unit of each asset for a period, in the units of its price.
+    `rate` is the nominal rate of return, given or solved."""
+
+    rental: Any
+    rate: "pd.Series[float]"
+
+    def to_frame(self) -> pd.DataFrame:
+        return pd.DataFrame(self.rental)
+
+    def _heading(self) -> str:
+        return f"UserCost, {len(self.rate)} periods, mean rate of return {self.rate.mean():.4f}"
+
+
+def user_cost(
+    prices: Data,
+    depreciation: Any,
+    *,
+    rate: Any = None,
+    income: "pd.Series[Any] | None" = None,
+    stocks: "pd.DataFrame | pd.Series[Any] | None" = None,
+    inflation: Any = None,
+    tax_rate: Any = 0.0,
+    allowances: Any = 0.0,
+    tax_credit: Any = 0.0,
+) -> UserCost:
+    """Hall and Jorgenson's rental price of each asset: T (r p₋₁ + δ p − (p − p₋₁)).
+
+    Ex ante, give the nominal `rate` r. Ex post, give capital `income` and the real `stocks` in use
+    in each period, and r is the rate at which the rentals exhaust that income.
+
+    `prices` are the assets' (time × asset). Their realised changes are the capital gains, so the
+    result starts in the second period; `inflation` gives expected ones instead. The tax factor is
+    T = (1 − tax_credit − tax_rate × allowances) / (1 − tax_rate), where `allowances` is the present
+    value of the depreciation allowed on a dollar. Rates are fractions for a period.
+
+    >>> import econ, pandas as pd
+    >>> prices = pd.Series({2000: 100, 2001: 100})
+    >>> econ.productivity.user_cost(prices, 0.25, rate=0.05).rental.to_dict()
+    {2001: 30.0}
+    """
+    if (rate is None) == (income is None) or (income is None) != (stocks is None):
+        raise OptionError("Give either rate (ex ante), or both income and stocks (ex post).")
+    frame = require_positive(by_period(prices, "the prices"), "the prices")
+    if inflation is None:
+        if len(frame) < 2:
+            raise DataError("One period of prices shows no capital gain. Give inflation=.")
+        inflation, frame = frame / frame.shift() - 1, frame.iloc[1:]
+
+    def rates(data: object, what: str, least: float = 0, most: float = 1) -> Any:
+        return each(data, frame, what, "the prices", least=least, most=most)
+
+    price, tax = frame.to_numpy(), rates(tax_rate, "tax_rate", most=0.999)
+    before = price / (1 + rates(inflation, "inflation", -0.999, np.inf))
+    factor = (1 - rates(tax_credit, "tax_credit") - tax * rates(allowances, "allowances")) / (
+        1 - tax
+    )
+    slope = factor * before
+    level = factor * (rates(depreciation, "depreciation") * price - (price - before))
+    if rate is not None:
+        returns = path(rate, frame.index, "rate", "the prices")
+        if np.median(returns) > 1:
+            warn("The rate of return is above 100%. Rates are fractions: 0.05, not 5.", DataWarning)
+    else:
+        held = aligned(
+            during(stocks, frame.index, "stocks", "the prices"), frame, "stocks", "the prices"
+        )
+        refuse_cells(held, held.to_numpy() < 0, "A stock is negative", "Mend it.")
+        wealth = (slope * held.to_numpy()).sum(axis=1)
+        if (wealth <= 0).any():
+            raise DataError(
+                f"There is no stock in {listing(frame.index[wealth <= 0])}. Start later."
+            )
+        earned = path(income, frame.index, "income", "the prices")
+        returns = (earned - (level * held.to_numpy()).sum(axis=1)) / wealth
+    rental = pd.DataFrame(returns[:, None] * slope + level, frame.index, frame.columns)
+    if (negative := rental.to_numpy() < 0).any():
+        warn(
+            f"The rental is negative at {cells(rental, negative)}: capital gains exceed interest "
+            "and depreciation. Give a smoother, expected inflation=.",
+            DataWarning,
+        )
+    return UserCost(shaped_like(prices, rental), pd.Series(returns, frame.index, name="rate"))
+
+
+def capital_services(stocks: pd.DataFrame, rentals: pd.DataFrame | UserCost) -> pd.DataFrame:
+    """The Törnqvist index of stocks weighted by their rentals, over the periods of the rentals.
+
+    `stocks` are those in use in each period: lag or average end-of-period stocks first. The columns
+    are "services" and its implicit "price", both 1 in the first period, and "compensation".
+
+    >>> import econ, pandas as pd
+    >>> stocks = pd.DataFrame({"computers": [1, 4], "sheds": [10, 10]})
+    >>> rentals = pd.DataFrame({"computers": [1, 0.25], "sheds": [0.1, 0.1]})
+    >>> econ.productivity.capital_services(stocks, rentals)["services"].round(6).tolist()
+    [1.0, 2.0]
+    """
+    rental = by_period(rentals.rental if isinstance(rentals, UserCost) else rentals, "the rentals")
+    held = during(stocks, rental.index, "the stocks", "the rentals")
+    held = aligned(held, rental, "the stocks", "the rentals")
+    refuse_cells(
+        rental,
+        (rental.to_numpy() < 0) | (held.to_numpy() < 0),
+        "A rental or a stock is negative",
+        "It cannot be a weight: give user_cost a smoother, expected inflation=.",
+    )
+    paid = held * rental
+    services, total = tornqvist_index(held, paid, "the stocks"), paid.sum(axis=1)
+    price = total / total.iloc[0] / services
+    return pd.DataFrame({"services": services, "price": price, "compensation": total})

@@ -1,0 +1,112 @@
+"""From industries to their aggregate: Domar's weights, and the reallocation of an input."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from econ.accounts._inputs import aligned, as_frame, complete, labels, positions, refuse_cells
+from econ.errors import DataError
+
+from ._periods import by_period, index_of, log_changes, mean_of_neighbours, path, require_positive
+from .growth import Decomposition, GrowthAccount
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class DomarAggregate(Decomposition):
+    """Industries' accounts, summed with Domar's `weights` (time × industry), in log changes.
+
+    `by_industry` is each industry's part of `tfp_growth`, and `tfp` an index that is 1 in the first
+    period. In `contributions`, intermediate inputs still include what the industries buy from each
+    other.
+    """
+
+    weights: pd.DataFrame
+    contributions: pd.DataFrame
+    by_industry: pd.DataFrame
+    tfp_growth: "pd.Series[float]"
+    tfp: "pd.Series[float]"
+
+
+def domar_weights(outputs: pd.DataFrame, total: "pd.Series[Any]") -> pd.DataFrame:
+    """Each industry's nominal output over the aggregate's, averaged over two periods.
+
+    `total` is the aggregate's sectoral output or value added, so the weights sum to more than one.
+
+    >>> import econ, pandas as pd
+    >>> outputs = pd.DataFrame({"a": [10, 10], "b": [5, 10]})
+    >>> econ.productivity.domar_weights(outputs, pd.Series([10, 10])).loc[1].to_dict()
+    {'a': 1.0, 'b': 0.75}
+    """
+    values = by_period(outputs, "the industries")
+    whole = pd.DataFrame(path(total, values.index, "the total", "the industries"), values.index)
+    ratios = values.to_numpy() / require_positive(whole, "the total").to_numpy()
+    return pd.DataFrame(mean_of_neighbours(ratios), values.index[1:], values.columns)
+
+
+def domar_aggregate(
+    accounts: Mapping[Any, GrowthAccount], total: "pd.Series[Any]"
+) -> DomarAggregate:
+    """The aggregate's TFP growth and input contributions, from each industry's account.
+
+    `total` is the aggregate's nominal sectoral output or value added, in the units of the accounts'
+    compensation. An input that an industry lacks contributes nothing there.
+
+    >>> import econ, pandas as pd
+    >>> flat = pd.DataFrame({"labor": [1, 1]})
+    >>> stage = econ.productivity.growth_accounting(pd.Series([1, 2]), flat, flat)
+    >>> chain = econ.productivity.domar_aggregate({"mill": stage, "bakery": stage}, flat["labor"])
+    >>> chain.tfp.round(6).tolist()
+    [1.0, 4.0]
+    """
+    if not isinstance(accounts, Mapping) or not accounts:
+        raise DataError("accounts maps each industry to the result of growth_accounting.")
+    first = next(iter(accounts))
+    for name, account in accounts.items():
+        if not isinstance(account, GrowthAccount):
+            raise DataError(f"The account of {name!r} is not a result of growth_accounting.")
+        periods = accounts[first].value.index
+        positions(account.value.index, periods, f"the periods of {name!r}", f"those of {first!r}")
+    values = np.column_stack([account.value for account in accounts.values()])
+    weights = domar_weights(pd.DataFrame(values, periods, labels(accounts)), total)
+    parts = weights * np.column_stack([account.tfp_growth for account in accounts.values()])
+    weighted = pd.concat(
+        account.contributions.mul(weights.iloc[:, n], axis=0)
+        for n, account in enumerate(accounts.values())
+    )
+    growth = parts.sum(axis=1).rename("tfp")
+    return DomarAggregate(
+        weights=weights,
+        contributions=weighted.groupby(level=0, sort=False).sum(),
+        by_industry=parts,
+        tfp_growth=growth,
+        tfp=pd.Series(index_of(growth.to_numpy()), periods, name="tfp"),
+    )
+
+
+def reallocation(
+    quantities: pd.DataFrame, compensation: pd.DataFrame, total: "pd.Series[Any]"
+) -> pd.DataFrame:
+    """What an input adds to aggregate growth by moving to the industries that pay it more.
+
+    `quantities` are levels that can be summed, such as hours, and `compensation` their pay, both
+    time × industry. `total` is the aggregate's nominal output. The columns, in log changes, are the
+    Domar-"weighted" contribution, that of the "summed" input, and "reallocation", their difference.
+
+    >>> import econ, pandas as pd
+    >>> hours = pd.DataFrame({"farms": [3, 2], "mills": [1, 2]})
+    >>> pay = hours * [1, 2]
+    >>> econ.productivity.reallocation(hours, pay, pay.sum(axis=1)).round(3).loc[1].to_dict()
+    {'weighted': 0.18, 'summed': 0.0, 'reallocation': 0.18}
+    """
+    used = by_period(quantities, "the quantities")
+    refuse_cells(used, used.to_numpy() < 0, "A quantity is negative", "Mend it.")
+    paid = aligned(as_frame(compensation, "compensation"), used, "compensation", "the quantities")
+    shares = domar_weights(complete(paid, "compensation"), total).to_numpy()
+    weighted = (shares * log_changes(used, shares, "the quantities")).sum(axis=1)
+    share = shares.sum(axis=1, keepdims=True)
+    summed = (share * log_changes(used.sum(axis=1).to_frame(0), share, "the quantities"))[:, 0]
+    columns = {"weighted": weighted, "summed": summed, "reallocation": weighted - summed}
+    return pd.DataFrame(columns, used.index[1:])

@@ -1,0 +1,59 @@
+"""The perpetual inventory: K_t = Σ_a e(a) I_{t−a}, where e is efficiency at age a.
+
+    geometric    e(a) = (1 − δ)^a
+    hyperbolic   e(a) = E[(L − a) / (L − β a); L > a]
+
+The service life L is normal, cut off two standard deviations from its mean.
+"""
+
+import numpy as np
+
+from ..arrays import Floats
+
+_NODES = 200
+
+
+def hyperbolic(ages: Floats, life: float, beta: float, spread: float) -> Floats:
+    """The mean efficiency of a cohort, the discarded included. `spread` is sd(L) / mean(L)."""
+    if spread == 0:
+        alive = ages < life
+        return np.divide(life - ages, life - beta * ages, out=np.zeros(len(ages)), where=alive)
+    nodes, weights = np.polynomial.legendre.leggauss(_NODES)
+    shortest, longest = life * (1 - 2 * spread), life * (1 + 2 * spread)
+    # Integrating over the survivors only keeps the kink at L = a out of the quadrature.
+    start = np.clip(ages, shortest, longest)[:, None]
+    lives = start + (longest - start) * (nodes + 1) / 2
+    density = np.exp(-0.5 * ((lives - life) / (spread * life)) ** 2) * (longest - start)
+    mass = np.exp(-2 * nodes**2) @ weights * (longest - shortest)
+    left = lives - ages[:, None]
+    kept = np.divide(left, lives - beta * ages[:, None], out=np.zeros_like(left), where=left > 0)
+    efficiency: Floats = (kept * density) @ weights / mass
+    return efficiency
+
+
+def geometric_stocks(
+    investment: Floats, rates: Floats, initial: Floats, scrapped: Floats, first_age: float
+) -> Floats:
+    """K_t = (1 − δ_t) K_{t−1} + (1 − δ_t · first_age) I_t − S_t, for each column."""
+    stocks, stock = np.empty_like(investment), initial
+    for t, rate in enumerate(rates):
+        stock = (1 - rate) * stock + (1 - rate * first_age) * investment[t] - scrapped[t]
+        stocks[t] = stock
+    return stocks
+
+
+def vintage_stocks(
+    investment: Floats, efficiency: Floats, initial: float, scrapped: Floats
+) -> Floats:
+    """One asset's stocks. The initial stock comes from a constant past investment, and scrapping
+    takes the same share of every vintage. `efficiency` runs until it is zero."""
+    span = len(efficiency)
+    vintages = np.full(span, initial / efficiency.sum())
+    stocks = np.empty_like(investment)
+    for t, bought in enumerate(investment):
+        vintages = np.concatenate([[bought], vintages[:-1]])
+        whole = float(vintages @ efficiency)
+        stocks[t] = whole - scrapped[t]
+        if scrapped[t] and whole:
+            vintages *= stocks[t] / whole
+    return stocks

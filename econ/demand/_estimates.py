@@ -45,7 +45,7 @@ class DemandEstimates:
 
     @property
     def loss(self) -> float:
-        """The square root of the sum of squared errors in the shares, over all goods and periods."""
+        """The square root of the sum of squared errors in the shares of all goods and periods."""
         return float(np.linalg.norm(self._fit.errors))
 
     @property

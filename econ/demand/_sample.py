@@ -51,8 +51,8 @@ def read_sample(expenditure: object, prices: object) -> Sample:
     values = complete(spent, "the expenditure").to_numpy()
     refuse_cells(spent, values < 0, "Expenditure is negative", "Merge that good with another.")
     for unused, kind in (
-        (spent.index[~values.any(axis=1)], "in"),
-        (spent.columns[~values.any(axis=0)], "on"),
+        (spent.index[~np.any(values, axis=1)], "in"),
+        (spent.columns[~np.any(values, axis=0)], "on"),
     ):
         if len(unused):
             raise DataError(f"Nothing is spent {kind} {listing(unused)}. Mend or drop it.")

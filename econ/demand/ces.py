@@ -96,6 +96,6 @@ def _sigma(sigma: object) -> float | None:
     real = isinstance(sigma, int | float | np.integer | np.floating) and not isinstance(sigma, bool)
     if not real or not 0 <= (value := float(str(sigma))) < np.inf:
         raise OptionError(
-            f"sigma={sigma!r} is not supported. Give a number, zero or more, or None to estimate it."
+            f"sigma={sigma!r} is not supported. Give a number, zero or more, or leave it out."
         )
     return value

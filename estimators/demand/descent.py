@@ -35,7 +35,7 @@ class Problem:
 
     @property
     def n_free(self) -> int:
-        return (self.sigma is None) + self.shares.shape[1] - 1 + int(self.has_subsistence.sum())
+        return int((self.sigma is None) + self.shares.shape[1] - 1 + self.has_subsistence.sum())
 
     def free(self, at: Preferences) -> Bools:
         """Only the weights' ratios matter, so the largest is held still."""

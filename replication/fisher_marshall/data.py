@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 import econ
+from econ.accounts import Concordance
 from econ.readers import BeaTable, read_bea_table
 
 from . import sectors
@@ -34,9 +35,9 @@ class Economy:
 def occupations() -> pd.DataFrame:
     """Jobs in May 2025, occupation group × sector."""
     jobs = econ.datasets.load("oews-2025")
-    groups = {f"{n}-0000": group for group, majors in sectors.OCCUPATIONS.items() for n in majors}
-    by_industry = jobs.groupby(["industry", jobs["occupation"].map(groups)])["employment"].sum()
-    wide = by_industry.unstack(fill_value=0)[sectors.LABOR]
+    majors = {f"{n}-0000": n for n in sectors.OCCUPATIONS.sources}
+    cells = jobs.groupby(["industry", jobs["occupation"].map(majors)])["employment"].sum()
+    wide = sectors.OCCUPATIONS.convert(cells.unstack(), dimension="columns", missing="zero")
     return pd.DataFrame(
         {
             s: wide[wide.index.str.startswith(tuple(codes))].sum()
@@ -81,31 +82,25 @@ def bundled_2021() -> Economy:
     )
 
 
-def _lines(table: BeaTable, names: list[str], lines: dict[str, list[str]]) -> pd.DataFrame:
-    """(sector, line) × year."""
-    rows = {(name, line): table[line] for name in names for line in lines.get(name, [name])}
-    return pd.DataFrame(rows).T
-
-
-def _by_sector(lines: "pd.Series[float]") -> "pd.Series[float]":
-    return lines.groupby(level=0, sort=False).agg(lambda parts: parts.sum(skipna=False))
+def _lines(table: BeaTable, links: Concordance) -> pd.DataFrame:
+    """The concordance's sources, line × year."""
+    return pd.DataFrame({line: table[line] for line in links.sources}).T
 
 
 def _capital(folder: Path | None) -> pd.DataFrame:
     """Net stocks at the end of 2003 and 2004, in millions of 2003 dollars."""
-    private = [sector for sector in SECTORS if sector not in sectors.GOVERNMENT]
     parts = []
-    for section, names, tables in (
-        (3, private, ("FAAt301ESI", "FAAt302ESI")),
-        (7, list(sectors.GOVERNMENT), ("FAAt701", "FAAt702")),
+    for section, links, tables in (
+        (3, sectors.PRIVATE_CAPITAL, ("FAAt301ESI", "FAAt302ESI")),
+        (7, sectors.PUBLIC_CAPITAL, ("FAAt701", "FAAt702")),
     ):
         path = econ.datasets.fetch(
             f"bea_fixed_assets/FixedAssets_Section{section}All_xls_2019-08.xlsx", folder
         )
         found = [read_bea_table(path, table, years=[2003, 2004]) for table in tables]
-        stock, quantity = (_lines(table, names, sectors.CAPITAL_LINES) for table in found)
-        parts.append(quantity.mul(1000 * stock[2003] / quantity[2003], axis=0))
-    return pd.concat(parts).apply(_by_sector)
+        stock, quantity = (_lines(table, links) for table in found)
+        parts.append(links.convert(quantity.mul(1000 * stock[2003] / quantity[2003], axis=0)))
+    return pd.concat(parts)
 
 
 def published_2003(folder: Path | None = None) -> Economy:
@@ -117,7 +112,7 @@ def published_2003(folder: Path | None = None) -> Economy:
     make = fetch("bea_io/IOMake_Before_Redefinitions_1997-2020_Summary.xlsx")
     use = fetch("bea_io/IOUse_Before_Redefinitions_PRO_1997-2020_Summary.xlsx")
     engaged = read_bea_table(fetch("bea_nipa/NIPA_Section6All_xls_2020-03.xlsx"), "T60800D")
-    workers = 1000 * _lines(engaged, SECTORS, sectors.WORKER_LINES).apply(_by_sector)
+    workers = 1000 * sectors.WORKERS.convert(_lines(engaged, sectors.WORKERS))
     capital, jobs = _capital(folder), occupations()
 
     def table(year: int) -> econ.InputOutput:
@@ -126,10 +121,10 @@ def published_2003(folder: Path | None = None) -> Economy:
 
     gross = fetch("bea_industry/GrossOutput_1997-2021_2022-12.xlsx")
     value, price = (
-        _lines(read_bea_table(gross, name), SECTORS, sectors.OUTPUT_LINES)
-        for name in ("TGO105", "TGO104")
+        _lines(read_bea_table(gross, name), sectors.OUTPUT) for name in ("TGO105", "TGO104")
     )
-    deflator = _by_sector(value[2004]) / _by_sector(value[2004] * price[2003] / price[2004])
+    real = sectors.OUTPUT.convert(value[2004] * price[2003] / price[2004])
+    deflator = sectors.OUTPUT.convert(value[2004]) / real
     first, later = table(2003), table(2004)
     redefined = econ.SupplyUse.from_bea(
         fetch("bea_io/IOMake_After_Redefinitions_1997-2020_Summary.xlsx"),

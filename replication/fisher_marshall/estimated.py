@@ -41,13 +41,12 @@ def manufacturing(economy: Economy, folder: Path | None) -> econ.EffectCompariso
     """Harrigan and Zakrajšek's industries, with capital and two kinds of labour."""
     panel = twelve_industries(folder)
     system = _fit(panel.data, list(panel.factors))
-    shared = [sector for members in sectors.TWELVE.values() for sector in members]
     with warnings.catch_warnings():
         # The report says that the table has no land.
         warnings.filterwarnings("ignore", "Only one side has 'land',", DataWarning)
         return econ.compare_effects(
             system,
-            economy.table.share_effects().loc[shared],
+            economy.table.share_effects().loc[list(sectors.TWELVE.sources)],
             shares="percent",
             sectors=sectors.TWELVE,
             factors=sectors.SCHOOLING,

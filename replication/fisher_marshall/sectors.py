@@ -1,5 +1,7 @@
 """Model-labelled mappings between the paper's sectors and factors and those of our sources."""
 
+from econ.accounts import Concordance
+
 # The paper's sectors, in its order: BEA's codes, and the first digits of BLS's (2022 NAICS).
 # BLS does not survey farms, so they borrow the support activities for agriculture, as in the paper.
 _CODES = {
@@ -70,12 +72,23 @@ _CODES = {
     "Federal government": ("GFGD GFGN GFE", "9991"),
     "State and local government": ("GSLG GSLE", "9992 9993"),
 }
-BEA = {sector: codes.split() for sector, (codes, _) in _CODES.items()}
+BEA = Concordance.from_groups({sector: codes.split() for sector, (codes, _) in _CODES.items()})
+# Not a concordance, since the jobs that farms borrow are counted twice.
 NAICS = {sector: codes.split() for sector, (_, codes) in _CODES.items()}
 SECTORS = list(_CODES)
-MANUFACTURING = [sector for sector in SECTORS if BEA[sector][0].startswith("3")]
 
-# The lines of BEA's tables that make up a sector, where they are not one line of the same name.
+
+def _starting(*digits: str) -> list[str]:
+    return [sector for sector, (codes, _) in _CODES.items() if codes.startswith(digits)]
+
+
+def _from_lines(special: dict[str, list[str]], sectors: list[str] = SECTORS) -> Concordance:
+    """From the lines of a BEA table. Most sectors are one line, of the same name."""
+    return Concordance.from_groups({sector: special.get(sector, [sector]) for sector in sectors})
+
+
+MANUFACTURING = _starting("3")
+
 _HEALTH = {
     "Hospitals and nursing and residential care facilities": [
         "Hospitals",
@@ -83,70 +96,74 @@ _HEALTH = {
     ]
 }
 _BANKS = "Federal Reserve banks and credit intermediation"
-GOVERNMENT = {"Federal government": ["Federal"], "State and local government": ["State and local"]}
-CAPITAL_LINES = {
+_GOVERNMENT = {"Federal government": ["Federal"], "State and local government": ["State and local"]}
+PRIVATE_CAPITAL = _from_lines(
+    {**_HEALTH, _BANKS: ["Federal Reserve banks", "Credit intermediation and related activities"]},
+    [sector for sector in SECTORS if sector not in _GOVERNMENT],
+)
+PUBLIC_CAPITAL = Concordance.from_groups(_GOVERNMENT)
+_WORKER_LINES = {
     **_HEALTH,
-    **GOVERNMENT,
-    _BANKS: ["Federal Reserve banks", "Credit intermediation and related activities"],
-}
-WORKER_LINES = {
-    **_HEALTH,
-    **GOVERNMENT,
+    **_GOVERNMENT,
     _BANKS: ["Federal Reserve banks, credit intermediation, and related activities"],
     "Railroad transportation": ["Rail transportation"],
 }
-OUTPUT_LINES = {
-    **WORKER_LINES,
-    "Publishing industries (includes software)": [
-        "Publishing industries, except internet (includes software)"
-    ],
-    "Information and data processing services": [
-        "Data processing, internet publishing, and other information services"
-    ],
-}
+WORKERS = _from_lines(_WORKER_LINES)
+OUTPUT = _from_lines(
+    {
+        **_WORKER_LINES,
+        "Publishing industries (includes software)": [
+            "Publishing industries, except internet (includes software)"
+        ],
+        "Information and data processing services": [
+            "Data processing, internet publishing, and other information services"
+        ],
+    }
+)
 
 # The paper's Table A1: the major groups of the Standard Occupational Classification.
-OCCUPATIONS = {
-    "Professional": [11, 13, 15, 17, 19],
-    "Education and health": [21, 23, 25, 27, 29],
-    "Food service and maintenance": [31, 33, 35, 37, 39],
-    "Sales, clerical and construction": [41, 43, 45, 47, 49],
-    "Production and transportation": [51, 53],
-}
-LABOR = list(OCCUPATIONS)
+OCCUPATIONS = Concordance.from_groups(
+    {
+        "Professional": [11, 13, 15, 17, 19],
+        "Education and health": [21, 23, 25, 27, 29],
+        "Food service and maintenance": [31, 33, 35, 37, 39],
+        "Sales, clerical and construction": [41, 43, 45, 47, 49],
+        "Production and transportation": [51, 53],
+    }
+)
+LABOR = list(OCCUPATIONS.targets)
 CAPITAL = "Capital"
-
-
-def _starting(*digits: str) -> list[str]:
-    return [sector for sector in SECTORS if BEA[sector][0].startswith(digits)]
-
 
 # GGDC's sectors follow ISIC rev. 3: publishing is manufacturing, hotels and restaurants are trade,
 # communications are transport, and real estate and business services are finance.
-GGDC = {
-    "Agriculture": _starting("11"),
-    "Mining": _starting("21"),
-    "Manufacturing": _starting("3", "511"),
-    "Utilities": _starting("22"),
-    "Construction": _starting("23"),
-    "Trade": _starting("42", "44", "72"),
-    "Transport": _starting("48", "49", "513"),
-    "Finance": _starting("514", "52", "HS", "53", "54", "55", "561"),
-    "Other services": _starting("512", "562", "6", "71", "81", "G"),
-}
+GGDC = Concordance.from_groups(
+    {
+        "Agriculture": _starting("11"),
+        "Mining": _starting("21"),
+        "Manufacturing": _starting("3", "511"),
+        "Utilities": _starting("22"),
+        "Construction": _starting("23"),
+        "Trade": _starting("42", "44", "72"),
+        "Transport": _starting("48", "49", "513"),
+        "Finance": _starting("514", "52", "HS", "53", "54", "55", "561"),
+        "Other services": _starting("512", "562", "6", "71", "81", "G"),
+    }
+)
 # Harrigan and Zakrajšek's industries. Their printing includes publishing.
-TWELVE = {
-    "Food": _starting("311"),
-    "Textiles": _starting("313", "315"),
-    "Wood and paper": _starting("321", "322"),
-    "Printing": _starting("323", "511"),
-    "Chemicals": _starting("325"),
-    "Oil and coal": _starting("324"),
-    "Glass and stone": _starting("327"),
-    "Primary metals": _starting("331"),
-    "Fabricated metals": _starting("332"),
-    "Machinery": _starting("333"),
-    "Electrical": _starting("334", "335"),
-    "Transport equipment": _starting("336"),
-}
+TWELVE = Concordance.from_groups(
+    {
+        "Food": _starting("311"),
+        "Textiles": _starting("313", "315"),
+        "Wood and paper": _starting("321", "322"),
+        "Printing": _starting("323", "511"),
+        "Chemicals": _starting("325"),
+        "Oil and coal": _starting("324"),
+        "Glass and stone": _starting("327"),
+        "Primary metals": _starting("331"),
+        "Fabricated metals": _starting("332"),
+        "Machinery": _starting("333"),
+        "Electrical": _starting("334", "335"),
+        "Transport equipment": _starting("336"),
+    }
+)
 SCHOOLING = {"high_ed": LABOR[:2], "low_ed": LABOR[2:], "capital": [CAPITAL]}

@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 import econ
+from econ.accounts import Concordance
 from econ.errors import DataError, listing
 
 PAPER = "harrigan-zakrajsek"
@@ -31,20 +32,22 @@ LABELS = {
 # A model-labelled match of the paper's industries (ISIC rev. 2) to divisions of ISIC rev. 3. Like
 # the paper it leaves out leather (19) and rubber and plastics (25). Furniture is left out too,
 # because division 36 mixes it with miscellaneous goods.
-INDUSTRIES = {
-    "Food": (15, 16),
-    "Textiles": (17, 18),
-    "Wood and paper": (20, 21),
-    "Printing": (22,),
-    "Chemicals": (24,),
-    "Oil and coal": (23,),
-    "Glass and stone": (26,),
-    "Primary metals": (27,),
-    "Fabricated metals": (28,),
-    "Machinery": (29, 30),
-    "Electrical": (31, 32, 33),
-    "Transport equipment": (34, 35),
-}
+INDUSTRIES = Concordance.from_groups(
+    {
+        "Food": (15, 16),
+        "Textiles": (17, 18),
+        "Wood and paper": (20, 21),
+        "Printing": (22,),
+        "Chemicals": (24,),
+        "Oil and coal": (23,),
+        "Glass and stone": (26,),
+        "Primary metals": (27,),
+        "Fabricated metals": (28,),
+        "Machinery": (29, 30),
+        "Electrical": (31, 32, 33),
+        "Transport equipment": (34, 35),
+    }
+)
 # Of the file's other countries, China has no capital stock and Belgium no land before 2000.
 COUNTRIES = {
     "Australia": "AUS", "Austria": "AUT", "Canada": "CAN", "Colombia": "COL", "Denmark": "DNK",
@@ -79,7 +82,7 @@ class Panel:
 
     @property
     def has_printed_sectors(self) -> bool:
-        return self.sectors == list(INDUSTRIES)
+        return self.sectors == list(INDUSTRIES.targets)
 
 
 def twelve_industries(folder: Path | None = None) -> Panel:
@@ -178,16 +181,14 @@ def _read(path: Path, needed: list[str]) -> pd.DataFrame:
 
 def _shares(path: Path) -> pd.DataFrame:
     """Percent of value added in all sectors."""
-    parts = ["va_agriculture", *(f"va_manufacturing_{n}" for n in range(15, 37)), "va_services"]
+    divisions = {f"va_manufacturing_{n}": n for n in range(15, 37)}
+    parts = ["va_agriculture", *divisions, "va_services"]
     raw = _read(path, [*KEYS, *parts])
     value = raw.assign(country=raw["country"].map(COUNTRIES)).dropna(subset="country")
     value = value.set_index(KEYS)[parts].sort_index()
-    shares = {
-        name: value[[f"va_manufacturing_{n}" for n in divisions]].sum(axis=1, skipna=False)
-        / value.sum(axis=1, skipna=False)
-        for name, divisions in INDUSTRIES.items()
-    }
-    return pd.DataFrame({"share": 100 * pd.concat(shares, names=["sector"])}).reset_index()
+    sums = INDUSTRIES.convert(value.rename(columns=divisions), dimension="columns", unmapped="drop")
+    shares = 100 * sums.div(value.sum(axis=1, skipna=False), axis=0)
+    return shares.melt(var_name="sector", value_name="share", ignore_index=False).reset_index()
 
 
 def _schooling(path: Path) -> "pd.Series[float]":

@@ -10,7 +10,7 @@ from econ.replication.fisher_marshall import data, results, sectors
 def test_the_mappings_cover_everything_once():
     assert list(results.printed("A2").index) == sectors.SECTORS
     assert list(results.printed(3).index) == sectors.MANUFACTURING
-    assert sorted(s for group in sectors.GGDC.values() for s in group) == sorted(sectors.SECTORS)
+    assert sorted(sectors.GGDC.to_frame()["source"]) == sorted(sectors.SECTORS)
     prefixes = [tuple(codes) for name, codes in sectors.NAICS.items() if name != "Farms"]
     for industry in econ.datasets.load("oews-2025")["industry"].unique():
         assert sum(industry.startswith(codes) for codes in prefixes) == 1

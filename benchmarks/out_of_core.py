@@ -8,7 +8,9 @@ import logging
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import dask.dataframe as dd
 import numpy as np
@@ -19,6 +21,7 @@ import econ
 
 WORKER_LIMIT = 400e6
 ENTITIES, PERIODS, REGRESSORS, FILES = 20_000, 8, 10, 150
+MODELS: list[Callable[..., Any]] = [econ.fixed_effects, econ.random_effects, econ.between]
 FORMULA = "y ~ " + " + ".join(f"x{j}" for j in range(REGRESSORS))
 
 
@@ -38,7 +41,7 @@ def write(folder: Path) -> int:
 
 
 def main() -> int:
-    models, found = (econ.fixed_effects, econ.random_effects, econ.between), []
+    found = []
     with tempfile.TemporaryDirectory() as folder:
         size = write(Path(folder))
         print(
@@ -53,12 +56,12 @@ def main() -> int:
             silence_logs=logging.ERROR,
         )
         with cluster, Client(cluster):
-            for model in models:
+            for model in MODELS:
                 began = time.perf_counter()
                 result = model(FORMULA, dd.read_parquet(folder), entity="id", time="year")
                 found.append((result, time.perf_counter() - began))
         whole, worst = pd.read_parquet(folder), 0.0
-    for model, (result, seconds) in zip(models, found, strict=True):
+    for model, (result, seconds) in zip(MODELS, found, strict=True):
         plain = model(FORMULA, whole, entity="id", time="year")
         gap = max(
             (result.params / plain.params - 1).abs().max(), (result.bse / plain.bse - 1).abs().max()

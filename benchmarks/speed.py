@@ -4,6 +4,7 @@ Prints a Markdown table, and exits with 1 if an answer disagrees with its peer's
 """
 
 import argparse
+import gc
 import importlib
 import shutil
 import subprocess
@@ -29,21 +30,23 @@ def _from_module(
 
 
 def measure(task: Callable[[Any], Any], problem: Any) -> Timed:
-    """The first run warms up and is traced for memory; the later ones are timed."""
-    tracemalloc.start()
+    """The first run warms up, the next are timed, and the last is traced for memory."""
     answer = task(problem)
-    tracemalloc.stop()
     if isinstance(answer, Timed):
         return answer
     times: list[float] = []
     while len(times) < 2 or (sum(times) < _BUDGET and len(times) < 200):
+        # A peer's results can hold gigabytes in reference cycles.
+        gc.collect(2 if not times or times[-1] > 0.1 else 0)
         began = time.perf_counter()
         task(problem)
         times.append(time.perf_counter() - began)
+    gc.collect()
     tracemalloc.start()
     task(problem)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
+    gc.collect()
     return Timed(np.atleast_2d(np.asarray(answer, dtype=float)), min(times), peak)
 
 

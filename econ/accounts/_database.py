@@ -162,6 +162,8 @@ def _create(path: Path | str, dimensions: Sequence[str]) -> sqlite3.Connection:
 
 def _inspect(path: Path) -> None:
     """Refuse a file that is not ours, before SQLite may roll back its journal or merge its log."""
+    if path.is_dir():
+        raise FileError(f"{path} is a folder. Give the name of a file in it, such as accounts.db.")
     if not path.is_file():
         raise FileError(f"There is no store at {path}. Give dimensions= to create one there.")
     with closing(sqlite3.connect(f"{path.as_uri()}?mode=ro&immutable=1", uri=True)) as connection:

@@ -1,18 +1,22 @@
 """Checks at the door: numbers are numbers, labels are unique, and tables line up by label."""
 
+import re
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 import pandas as pd
 
-from econ.errors import DataError, OptionError, listing
+from econ.errors import DataError, DataWarning, OptionError, listing, warn
 from econ.estimators.arrays import Bools, Floats
 
 Series: TypeAlias = "pd.Series[Any]"
 Index: TypeAlias = "pd.Index[Any]"
 Labelled: TypeAlias = "pd.DataFrame | pd.Series[Any]"
 Data = TypeVar("Data", pd.DataFrame, "pd.Series[Any]")
+
+_PERIOD = re.compile(r"\s*(year|quarter|month|date|time|period)\s*", re.IGNORECASE)
+_TOTAL = re.compile(r"\s*(total|sum|all)(?![a-z])", re.IGNORECASE)
 
 
 def as_labelled(data: object, what: str) -> Labelled:
@@ -119,9 +123,10 @@ def positions(have: Index, want: Index, what: str, other: str) -> Any:
         lone, inside, outside = have.delete(found), what, other
     else:
         return found
-    raise DataError(
-        f"{listing(lone)} is in {inside} but not in {outside}. Give both the same labels."
-    )
+    remedy = "Give both the same labels."
+    if set(map(str, have)) == set(map(str, want)):
+        remedy = "One has numbers where the other has text: convert them with .rename(str)."
+    raise DataError(f"{listing(lone)} is in {inside} but not in {outside}. {remedy}")
 
 
 def aligned(frame: pd.DataFrame, like: pd.DataFrame, what: str, other: str) -> pd.DataFrame:
@@ -136,8 +141,8 @@ def aligned_series(data: object, index: Index, what: str, other: str) -> Floats:
     return np.array(values[positions(series.index, index, what, other)])
 
 
-def in_time_order(frame: pd.DataFrame, what: str) -> pd.DataFrame:
-    """Numbers, dates and text such as "1990Q1" are sorted. Other text keeps the order given."""
+def require_periods_in_rows(frame: pd.DataFrame, what: str) -> None:
+    """A table of period × item. Years left in a column would be taken for one more item."""
     index = frame.index
     if isinstance(index, pd.MultiIndex):
         raise DataError(
@@ -146,6 +151,29 @@ def in_time_order(frame: pd.DataFrame, what: str) -> pd.DataFrame:
         )
     if index.hasnans:
         raise DataError(f"A row of {what} has no period. Label it, or drop it.")
+    for name in frame.columns if index.name is None else ():
+        if _PERIOD.fullmatch(str(name)):
+            raise DataError(
+                f"The column {name!r} of {what} would be counted as an item. Make it the index, "
+                f"with .set_index({name!r})."
+            )
+
+
+def warn_of_total(values: pd.DataFrame) -> None:
+    """Published tables put the total beside its parts."""
+    whole = values.to_numpy().sum(axis=1)
+    for name, column in values.items() if values.shape[1] > 2 else ():
+        if _TOTAL.match(str(name)) and np.allclose(2 * column, whole, rtol=0.01, atol=0):
+            warn(
+                f"The column {name!r} is the sum of the others, so each is counted twice. Drop it.",
+                DataWarning,
+            )
+
+
+def in_time_order(frame: pd.DataFrame, what: str) -> pd.DataFrame:
+    """Numbers, dates and text such as "1990Q1" are sorted. Other text keeps the order given."""
+    require_periods_in_rows(frame, what)
+    index = frame.index
     if isinstance(index, pd.CategoricalIndex):
         index = labels(index)
     if index.inferred_type == "string":

@@ -21,6 +21,7 @@ from ._inputs import (
     number,
     refuse_cells,
     shaped_like,
+    warn_of_total,
 )
 from ._shapes import require_known
 from .aggregation import Tree
@@ -64,7 +65,9 @@ def chain_index(
     >>> econ.chain_index(prices, quantities).round(3).loc[2001].to_dict()
     {'price': 1.342, 'quantity': 1.118}
     """
-    index = _chain(_basket(prices, quantities, values), method)
+    basket = _basket(prices, quantities, values)
+    warn_of_total(basket.values)
+    index = _chain(basket, method)
     return index if base is None else rebase(index, base)
 
 
@@ -87,6 +90,7 @@ def contributions(
     {'food': 0.05, 'cars': 0.15}
     """
     basket = _basket(prices, quantities, values)
+    warn_of_total(basket.values)
     growth = _growth(basket, method, choose("of", of, ("quantity", "price")))
     return pd.DataFrame(growth.contributions, basket.prices.index[1:], basket.prices.columns)
 

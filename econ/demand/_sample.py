@@ -5,7 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from econ.accounts._inputs import Index, aligned, as_frame, complete, refuse_cells
+from econ.accounts._inputs import (
+    Index,
+    aligned,
+    as_frame,
+    complete,
+    refuse_cells,
+    require_periods_in_rows,
+    warn_of_total,
+)
 from econ.errors import DataError, listing
 from econ.estimators.arrays import Floats, Ints
 from econ.estimators.demand.ces import Budgets
@@ -43,6 +51,7 @@ class Sample:
 
 def read_sample(expenditure: object, prices: object) -> Sample:
     spent = as_frame(expenditure, "the expenditure")
+    require_periods_in_rows(spent, "the expenditure")
     if spent.shape[1] < 2:
         raise DataError("A demand system needs two goods or more. Give a column for each.")
     priced = positive(
@@ -56,6 +65,7 @@ def read_sample(expenditure: object, prices: object) -> Sample:
     ):
         if len(unused):
             raise DataError(f"Nothing is spent {kind} {listing(unused)}. Mend or drop it.")
+    warn_of_total(spent)
     order = _time_order(spent.index)
     return Sample(
         spent.index[order], spent.columns.copy(), order, values[order], priced.to_numpy()[order]
@@ -73,13 +83,6 @@ def positive(prices: pd.DataFrame) -> pd.DataFrame:
 
 
 def _time_order(periods: Index) -> Ints:
-    if isinstance(periods, pd.MultiIndex):
-        raise DataError(
-            f"The rows of the expenditure have {periods.nlevels} levels. Give one row for each "
-            "period and one column for each good: select or unstack the other levels."
-        )
-    if periods.hasnans:
-        raise DataError("A row of the expenditure has no period. Label it, or drop it.")
     calendar = read_calendar(periods)
     order = np.argsort(calendar.ticks, kind="stable")
     steps, ordered = np.diff(calendar.ticks[order]) // calendar.stride, periods[order]

@@ -14,6 +14,7 @@ from econ.accounts._inputs import (
     in_time_order,
     positions,
     refuse_cells,
+    warn_of_total,
 )
 from econ.errors import DataError, listing
 from econ.estimators.arrays import Floats
@@ -73,6 +74,8 @@ def each(
 ) -> Floats:
     """A number for each period and asset: from one number, one for each asset or for each period,
     or a table."""
+    if isinstance(data, list | tuple):
+        raise DataError(f"{what} has no labels. Give a dict by asset, or a Series by period.")
     data = pd.Series(dict(data)) if isinstance(data, Mapping) else data
     if isinstance(data, pd.DataFrame):
         values = aligned(during(data, like.index, what, other), like, what, other).to_numpy()
@@ -117,6 +120,7 @@ def log_changes(quantities: pd.DataFrame, shares: Floats, what: str) -> Floats:
 
 def cost_shares(compensation: pd.DataFrame, own_use: Floats | float = 0.0) -> Floats:
     """Törnqvist's weights: each item's share of the total, averaged over two periods."""
+    warn_of_total(compensation)
     total = compensation.to_numpy().sum(axis=1) - own_use
     if (total <= 0).any():
         raise DataError(

@@ -8,7 +8,7 @@ from pandas.testing import assert_frame_equal
 
 import econ
 from econ import accounts
-from econ.errors import DataError, OptionError
+from econ.errors import DataError, DataWarning, OptionError
 
 METHODS = ["laspeyres", "paasche", "fisher", "tornqvist"]
 seeds = st.integers(0, 1000)
@@ -71,6 +71,12 @@ def test_fisher_multiplies_to_value_and_a_part_can_be_taken_out_and_put_back(see
     assert_allclose(back, whole)
 
 
+def test_a_total_beside_its_parts_is_flagged():
+    prices, values = basket()
+    with pytest.warns(DataWarning, match="'Total' is the sum of the others"):
+        econ.chain_index(prices.assign(Total=1), values=values.assign(Total=values.sum(axis=1)))
+
+
 def test_rebasing():
     found = econ.chain_index(*basket(), base=[2002, 2003])
     assert_allclose(found.loc[2002:2003].mean(), 1)
@@ -105,6 +111,8 @@ def test_disaggregated_indexes_aggregate_to_their_total(seed):
     ("change", "message"),
     [
         (lambda p, q: (p.assign(b=0.0), q), r"not positive at \(2000, 'b'\)"),
+        (lambda p, q: [t.reset_index(names="Year") for t in (p, q)], r"set_index\('Year'\)"),
+        (lambda p, q: (p, q.rename(str)), "numbers where the other has text"),
         (lambda p, q: (p, q.drop(2003)), "2003 is in the prices but not"),
         (lambda p, q: (p.assign(c=p["c"].drop(2002)), q), r"missing.*\(2002, 'c'\)"),
         (lambda p, q: (p, q.assign(c=q["c"].drop(2002))), r"missing.*\(2002, 'c'\)"),

@@ -21,6 +21,7 @@ _INDUSTRIES = [
     "70", "71t74", "L", "M", "N", "O", "P",
 ]  # fmt: skip
 _ISO = {"ROM": "ROU"}
+_KEYS = ("country", "variable", "code")
 _PARTS = {"countries", "industries", "inter", "final"}
 
 
@@ -86,16 +87,16 @@ def read_wiod_accounts(path: File) -> pd.DataFrame:
     """
     book, cells = Book(path), {}
     for page in map(book.page, book.sheets):
-        header = [as_text(cell).casefold() for cell in page.rows[0]] if page.rows else []
-        if not {"country", "variable", "code"} <= set(header):
+        heads = [[as_text(cell).casefold() for cell in row] for row in page.rows[:20]]
+        if not (header := next((head for head in heads if set(_KEYS) <= set(head)), None)):
             continue
         years = year_columns(header)
-        for row in page.rows[1:]:
-            country, variable, sector = (
-                as_text(row[header.index(name)]) for name in ("country", "variable", "code")
-            )
+        for row in page.rows[heads.index(header) + 1 :]:
+            country, variable, sector = (as_text(row[header.index(name)]) for name in _KEYS)
             for at, year in years.items() if variable else ():
-                key = (_ISO.get(country, country), sector, year, variable)
+                key = (_ISO.get(country, country), sector, year, variable.upper())
+                if key in cells:
+                    raise FileError(f"{page.place} has {key} twice. Keep one of the rows.")
                 cells[key] = page.number(row[at], key)
     if not cells:
         raise book.refuse("WIOD's socio-economic accounts")

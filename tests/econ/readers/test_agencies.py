@@ -3,7 +3,6 @@ import subprocess
 import sys
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
 
@@ -32,17 +31,6 @@ Legend/Footnotes
 
 def saved(tmp_path, text, encoding="utf-8"):
     (path := tmp_path / "table.csv").write_bytes(text.encode(encoding))
-    return path
-
-
-def workbook(path, sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(path)
     return path
 
 
@@ -107,7 +95,9 @@ def test_refusals_say_what_is_there(tmp_path):
 
 
 @pytest.mark.parametrize("swapped", [False, True])
-def test_a_matrix_is_found_by_content_and_a_suppressed_cell_is_not_zero(tmp_path, swapped):
+def test_a_matrix_is_found_by_content_and_a_suppressed_cell_is_not_zero(
+    workbook, tmp_path, swapped
+):
     headers = [["", "", 11, "3A", "F010", ""], ["Code", "", "Farms", "Cars", "Homes", ""]]
     headers[1][5] = "Total Commodity Output"
     rows = [

@@ -1,20 +1,8 @@
-import openpyxl
 import pytest
 from numpy.testing import assert_allclose
 
 from econ import readers
 from econ.errors import FileError
-
-
-def workbook(path, sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(path)
-    return path
 
 
 def variable(total, part):
@@ -31,7 +19,7 @@ SKILLS = {
 }
 
 
-def test_workbooks_become_one_panel(tmp_path):
+def test_workbooks_become_one_panel(workbook, tmp_path):
     basic = workbook(tmp_path / "basic.xlsx", BASIC)
     labour = workbook(tmp_path / "labour.xlsx", NOTES | SKILLS)
     panel = readers.read_euklems([basic, labour], variables="VA_P").set_index(["sector", "year"])
@@ -42,7 +30,15 @@ def test_workbooks_become_one_panel(tmp_path):
     assert_allclose(panel[["high_skill", "medium_skill", "low_skill"]].iloc[0], [0.15, 0.6, 0.25])
 
 
-def test_wrong_workbooks_are_refused(tmp_path):
+def test_wiod_accounts_beneath_a_title(workbook, tmp_path):
+    rows = [["Accounts"], ["Country", "Variable", "Code", "_2005"], ["ROM", "GO", 20, 1.5]]
+    found = readers.read_wiod_accounts(workbook(tmp_path / "a.xlsx", {"DATA": rows}))
+    assert found["GO"].to_dict() == {("ROU", "20", 2005): 1.5}
+    with pytest.raises(FileError, match="twice"):
+        readers.read_wiod_accounts(workbook(tmp_path / "b.xlsx", {"DATA": rows + rows[-1:]}))
+
+
+def test_wrong_workbooks_are_refused(workbook, tmp_path):
     basic = workbook(tmp_path / "basic.xlsx", BASIC)
     with pytest.raises(FileError, match="a second time"):
         readers.read_euklems([basic, basic])

@@ -33,6 +33,7 @@ bench: $(VENV)/.has-bench
 
 coverage: $(VENV)/.has-base
 	$(BIN)/python benchmarks/coverage_study.py
+	$(BIN)/python benchmarks/demand_coverage.py
 
 $(VENV)/pyvenv.cfg:
 	$(PYTHON) -m venv $(VENV)

@@ -38,7 +38,7 @@ class Intervals:
         seed: int = 0,
         n_jobs: int | None = None,
     ) -> "Intervals":
-        block = block_length(fit.errors) if block is None else block
+        block = block_length(len(fit.errors)) if block is None else block
         _require_whole("reps", reps, 20, np.inf)
         _require_whole("block", block, 1, len(fit.errors) // 2)
         _require_whole("seed", seed, 0, np.inf)
@@ -54,7 +54,7 @@ class Intervals:
 
     def _draw(self) -> Floats:
         fit = self.fit
-        task = Resampler(fit.problem, fit.minimum.preferences, self.block, self.seed)
+        task = Resampler.of(fit.problem, fit.minimum.preferences, self.block, self.seed)
         ends = Repeat("Bootstrap", self.n_jobs)(task, self.reps)
         if trending(fit.problem):
             warn(TRENDING, InferenceWarning)

@@ -130,7 +130,7 @@ class CesDemand(DemandEstimates):
     ) -> "CesDemand":
         """The same fit with other settings for its bootstrap, which is run now.
 
-        `block` is a number of periods; by default it grows with the errors' autocorrelation.
+        `block` is a number of periods; by default, the cube root of their count.
         """
         intervals = Intervals.of(self._fit, reps, block, seed, n_jobs)
         _ = intervals.draws

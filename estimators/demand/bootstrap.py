@@ -1,9 +1,10 @@
-"""The circular block bootstrap of a share system's errors.
+"""The circular block bootstrap of a share system's errors, prewhitened.
 
-    s*_t = ŝ_t + e_{τ(t)} − ē,
+    s*_t = ŝ_t + e*_t,    e*_t = ρ e*_{t−1} + v_{τ(t)},    v_t = ê_t − ρ ê_{t−1},
 
-where τ runs through blocks of consecutive periods that start at random. Prices and expenditure
-keep their order, and all goods' errors are drawn together, so the shares still sum to one.
+where τ runs through blocks of consecutive periods that start at random, and v is centred and scaled
+so that e* has the errors' size. Blocks of ê itself would lose too much of its persistence. Prices
+and expenditure keep their order, and all goods are drawn together, so the shares still sum to one.
 """
 
 from dataclasses import dataclass, replace
@@ -13,6 +14,7 @@ import numpy as np
 from ..arrays import Floats
 from .ces import Demand, Preferences
 from .descent import Minimum, Problem, descend
+from .persistence import persistence
 
 _PERSISTENT = 0.8
 
@@ -25,23 +27,36 @@ class Resampler:
     estimate: Preferences
     block: int
     seed: int
+    rho: float
+    innovations: Floats
+
+    @classmethod
+    def of(cls, problem: Problem, estimate: Preferences, block: int, seed: int) -> "Resampler":
+        demand = Demand(estimate, problem.budgets)
+        residuals = problem.shares - demand.shares
+        found = persistence(residuals, demand.derivatives()[problem.free(estimate)])
+        innovations = residuals[1:] - found.rho * residuals[:-1]
+        innovations -= innovations.mean(axis=0)
+        wanted = (1 - found.rho**2) * found.inflation**2 * np.mean(residuals**2)
+        innovations *= np.sqrt(wanted / (np.mean(innovations**2) + 1e-300))
+        return cls(problem, estimate, block, seed, found.rho, innovations)
 
     def __call__(self, number: int) -> Minimum:
         fitted = Demand(self.estimate, self.problem.budgets).shares
-        errors, periods = self.problem.shares - fitted, len(fitted)
+        periods, known = len(fitted), len(self.innovations)
         random = np.random.default_rng([self.seed, number])
-        firsts = random.integers(periods, size=-(-periods // self.block))
-        rows = (firsts[:, None] + np.arange(self.block)).ravel()[:periods] % periods
-        shares = fitted + errors[rows] - errors.mean(axis=0)
-        return descend(replace(self.problem, shares=shares), self.estimate)
+        firsts = random.integers(known, size=-(-periods // self.block))
+        rows = (firsts[:, None] + np.arange(self.block)).ravel()[:periods] % known
+        errors = self.innovations[rows]
+        errors[0] /= np.sqrt(1 - self.rho**2)
+        for t in range(1, periods):
+            errors[t] += self.rho * errors[t - 1]
+        return descend(replace(self.problem, shares=fitted + errors), self.estimate)
 
 
-def block_length(errors: Floats) -> int:
-    """(6ρ²T / (1 − ρ²)²)^⅓, which is best for the mean of an AR(1); at most a quarter of T."""
-    errors = errors - errors.mean(axis=0)
-    rho = (errors[1:] * errors[:-1]).sum() / ((errors**2).sum() + 1e-300)
-    best = (6 * rho**2 * len(errors) / (1 - rho**2) ** 2) ** (1 / 3)
-    return max(1, min(int(np.ceil(best)), len(errors) // 4))
+def block_length(periods: int) -> int:
+    """T^⅓, the rate that is best for a variance; at most a quarter of T."""
+    return max(1, min(round(float(np.cbrt(periods))), periods // 4))
 
 
 def trending(problem: Problem) -> bool:

@@ -21,6 +21,7 @@ def summary(report: Report, study: Study) -> None:
     leontief, homothetic = (study.fit("value_added", m) for m in ("leontief", "homothetic"))
     alone = [forces(fit) for fit in (spent, added)]
     later = [study.fit(view, end=LAST).sigma for view in VIEWS]
+    low, high = added.conf_int().T["sigma"]
     report.section("Summary")
     report.paragraph(
         "The paper asks which preferences explain the shift of US consumption from agriculture and "
@@ -35,7 +36,8 @@ def summary(report: Report, study: Study) -> None:
             f"the printed {sigma['expenditure']:.2f} and {loss['expenditure']:.3f}. Without "
             f"government σ is {study.fit('expenditure_private').sigma:.3f}, against "
             f"{sigma['expenditure_private']:.2f}.",
-            f"On value added σ is {added.sigma:.2f}, where the paper finds "
+            f"On value added σ is {added.sigma:.2f}, with a rough 95% interval of {low:.2f} to "
+            f"{high:.2f}, where the paper finds "
             f"{sigma['value_added']:.0f}. Holding it at 0 raises our loss from {added.loss:.3f} to "
             f"{leontief.loss:.3f}; the paper's is {loss['value_added']:.3f}. Table 8 looks into "
             "the gap.",

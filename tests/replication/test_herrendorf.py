@@ -40,6 +40,7 @@ def test_value_added_is_harder_to_substitute_than_final_expenditure(study):
 
 
 @pytest.mark.filterwarnings("ignore::econ.errors.InferenceWarning")
+@pytest.mark.filterwarnings("ignore:.* bootstrap fits found no minimum")
 def test_the_report_compiles(data_folder, tmp_path, compile_report):
     folder = replicate("herrendorf", out=tmp_path / "out", data=data_folder, progress=False)
     for number in range(1, 10):

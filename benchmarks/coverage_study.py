@@ -55,12 +55,14 @@ def intervals(data: pd.DataFrame, *, slow: bool) -> Iterator[tuple[str, pd.DataF
 
     for model in ("ols", "prais_winsten", "first_difference", "between"):
         yield f"`{model}`, default", fit(model).conf_int()
-    yield '`ols`, `cov="cr2"`', fit("ols", cov="cr2").conf_int()
+    for model in ("ols", "prais_winsten"):
+        yield f'`{model}`, `cov="cr2"`', fit(model, cov="cr2").conf_int()
     for model in ("fixed_effects", "random_effects"):
         result = fit(model)
         yield f"`{model}`, default", result.conf_int()
         yield f'`{model}`, `cov="cr2"`', result.with_cov("cr2").conf_int()
         yield f"`{model}`, `ar1=True`, default", fit(model, ar1=True).conf_int()
+        yield f'`{model}`, `ar1=True, cov="cr2"`', fit(model, ar1=True, cov="cr2").conf_int()
         sound = fit(model, ar1=True, variance="entity")
         yield f'`{model}`, `ar1=True, variance="entity"`, default', sound.conf_int()
 

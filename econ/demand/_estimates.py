@@ -140,7 +140,7 @@ class DemandEstimates:
         """The estimates with their bootstrap intervals, for a terminal or a notebook."""
         columns = self.tidy()[["estimate", "std_error", "lower", "upper"]]
         headings = ("", "Estimate", "Std. error", "[2.5%", "97.5%]")
-        notes = [f"{self.table_note()} Blocks have {self.block} periods."]
+        notes = [f"{self.table_note()} The block length is {self.block}."]
         return self._summary(headings, columns, notes)
 
     def _summary(self, headings: tuple[str, ...], frame: pd.DataFrame, notes: list[str]) -> Summary:

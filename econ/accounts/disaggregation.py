@@ -197,22 +197,19 @@ def sensitivity(
     if not isinstance(pattern, pd.DataFrame | pd.Series):
         raise OptionError("The pattern must be a DataFrame or a Series.")
     sizes = as_frame(pattern, "the pattern")
-    estimate: Labelled = operation(pattern.copy())
+    estimate: Any = operation(pattern.copy())
     shape: pd.DataFrame = as_frame(estimate, "the operation's result")
     require_memory(2.0 * draws * shape.size, "The draws", "Ask for fewer.")
     random = np.random.default_rng(seed)
     found = np.empty((draws, *shape.shape))
     for draw in found:
-        noisy = _like(pattern, sizes.to_numpy() * random.lognormal(0, noise, sizes.shape))
+        noisy = shaped_like(pattern, sizes * random.lognormal(0, noise, sizes.shape))
         outcome = as_frame(operation(noisy), "the operation's result")
         draw[:] = outcome.reindex(index=shape.index, columns=shape.columns).to_numpy()
     lower, upper = np.quantile(found, [alpha / 2, 1 - alpha / 2], axis=0)
     spread = found.std(axis=0, ddof=1)
-    spread, lower, upper = (_like(estimate, part) for part in (spread, lower, upper))
+    spread, lower, upper = (
+        shaped_like(estimate, pd.DataFrame(part, shape.index, shape.columns))
+        for part in (spread, lower, upper)
+    )
     return Sensitivity(estimate, spread, lower, upper, noise, draws)
-
-
-def _like(model: Labelled, values: Floats) -> Any:
-    if isinstance(model, pd.Series):
-        return shaped_like(model, pd.DataFrame(values, model.index))
-    return pd.DataFrame(values, model.index, model.columns)

@@ -71,6 +71,7 @@ def test_disaggregating_and_concording(store):
     assert by_industry(split, 2000) == {"Food": 10, "Cars": 30, "Care": 50}
     links = Concordance({"Food": {"A": 1}, "Cars": {"A": 1, "B": 2}, "Care": {"B": 5}})
     store.add_concordance("new", links, dimension="industry")
+    assert store.concordances == ("new",)
     with pytest.raises(DataError, match="'Goods' is not in the concordance"):
         store.concord("new", DOLLARS)
     store.write(store.concord("new", DOLLARS, unmapped="drop").assign(unit="moved"))

@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..threads import in_threads
+from ..threads import dot, in_threads
 from . import prais
-from .factors import components, nested
+from .factors import n_components, nested
 from .layout import CHUNK, Layout
 from .least_squares import Undetermined
 from .rows import Rows
@@ -150,7 +150,7 @@ class Absorber:
         factors = [self.layout.entity] * self.within + self.intercepts
         pairs = [(i, j) for j in range(len(factors)) for i in range(j)]
         sets = in_threads(
-            lambda pair: components(*(factors[j] for j in pair))[0], pairs, self.layout.n_rows
+            lambda pair: n_components(*(factors[j] for j in pair)), pairs, self.layout.n_rows
         )
         lost = {
             j: max(n for (_, k), n in zip(pairs, sets, strict=True) if k == j) for _, j in pairs
@@ -251,19 +251,20 @@ class Absorber:
 
         def solved(column: Floats) -> Floats:
             weighted = self._weighted(column)
-            return self.solve(weighted, 0.0 if self.direct else float(weighted @ column), rough)
+            return self.solve(weighted, 0.0 if self.direct else dot(weighted, column), rough)
 
         n = self.layout.n_rows
         _ = self._factorisation if self.direct else self._iterated  # Once, and not by each thread.
         levels = np.reshape(in_threads(solved, columns, n), (len(columns), self.bounds[-1]))
+        means = self._system.means(levels.T).T if self.within and not self.rho else None
 
         def subtract(where: tuple[slice, slice, Layout]) -> None:
-            _, rows, part = where
+            entities, rows, part = where
             fitted, weights = self.fitted(levels, rows), self.weights
-            if self.within:
-                fitted -= part.spread(
-                    part.means(fitted, None if weights is None else weights[rows])
-                )
+            if means is not None:
+                fitted -= part.spread(means[:, entities])
+            elif self.within:
+                fitted = part.demeaned(fitted, None if weights is None else weights[rows])
             columns[:, rows] -= fitted
 
         in_threads(subtract, self.layout.parts(), n)
@@ -282,7 +283,12 @@ class Absorber:
     def _sweep_balanced(self, columns: Floats, cycle: Ints) -> Floats:
         """In a balanced panel the periods' effects are their means."""
         n, parts = self.layout.n_entities, list(self.layout.parts())
-        means = np.ones(n) @ columns.reshape(len(columns), n, len(cycle)) / n
+
+        def sums(where: tuple[slice, slice, Layout]) -> Floats:
+            block, count = columns[:, where[1]], where[2].n_entities
+            return np.ones(count) @ block.reshape(len(columns), count, len(cycle))
+
+        means = np.sum(in_threads(sums, parts, self.layout.n_rows), axis=0) / n
         fitted = np.tile(means, max(part.n_entities for *_, part in parts))
 
         def subtract(where: tuple[slice, slice, Layout]) -> None:
@@ -301,7 +307,7 @@ class Absorber:
 
     def project(self, whitened: Floats) -> Floats:
         """What the effects leave of a whitened column that is free of the entities' own."""
-        levels = self.solve(self._unwhitened(whitened), float(whitened @ whitened))
+        levels = self.solve(self._unwhitened(whitened), dot(whitened, whitened))
         return whitened - self._whitened(self.fitted(levels))
 
     def orthonormal(self, rows: Ints, entities: Ints) -> Floats:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Bools, Floats
-from ..threads import in_threads
+from ..threads import dot, in_threads
 from .absorb import Absorber
 from .layout import CHUNK
 from .rows import Rows
@@ -189,7 +189,7 @@ def swept_roots(rows: Rows, absorber: Absorber, rough: float) -> tuple[Rows, Flo
     """
 
     def length(column: Floats) -> float:
-        return float(column @ (column if rows.weights is None else column * rows.weights))
+        return dot(column, column if rows.weights is None else column * rows.weights)
 
     squares = np.array(in_threads(length, rows.deviations, rows.layout.n_rows))
     before = roots(np.diag(np.sqrt(squares)), rows.means, rows.sizes, fixed=absorber.within)

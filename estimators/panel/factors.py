@@ -6,6 +6,8 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints
 
+_GLANCE = 20_000  # rows
+
 
 def repeated(factors: Sequence[Ints]) -> Bools:
     """The rows left once those alone in a level are pruned, again and again."""
@@ -46,11 +48,20 @@ def components(first: Ints, second: Ints) -> tuple[int, Ints, Ints]:
     return int(count), labels[partner], labels
 
 
+def n_components(first: Ints, second: Ints) -> int:
+    """The first rows settle it if they already join all the second's levels, as years' do."""
+    if len(first) > _GLANCE and (head := np.bincount(second[:_GLANCE])).all():
+        whole = len(head) == second.max() + 1
+        if whole and components(first[:_GLANCE], second[:_GLANCE])[0] == 1:
+            return 1
+    return components(first, second)[0]
+
+
 def nested(factor: Ints, clusters: Ints) -> bool:
     """Whether every level of the factor lies in one cluster."""
     if factor is clusters:
         return True
-    if len(factor) > 20_000 and not nested(factor[:20_000], clusters[:20_000]):
+    if len(factor) > _GLANCE and not nested(factor[:_GLANCE], clusters[:_GLANCE]):
         return False
     home = np.empty(factor.max() + 1, dtype=np.intp)
     home[factor] = clusters

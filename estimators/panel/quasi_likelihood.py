@@ -125,7 +125,7 @@ class QuasiFit(Fit):
             columns[-1] = residuals
             fit.free(columns, weights, ROUGH)
             change = solve(gram_of(columns, weights)).beta
-            move = residuals - columns[-1] + change @ columns[:k]
+            move = residuals - columns[-1] + np.einsum("j,ji->i", change, columns[:k])
             size = float(abs(move).max())
             if (separated := _separated(move, outward, size)) is not None:
                 return fit, separated

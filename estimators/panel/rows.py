@@ -62,18 +62,10 @@ class Rows:
     def mapped(self, matrix: Floats) -> "Rows":
         """The rows of Z·matrix. They overwrite these, unless they need more room."""
         source, width = self.deviations, matrix.shape[1]
-        target = source[:width] if width <= len(source) else np.empty((width, source.shape[1]))
-
+        deviations = product_of(matrix.T, source, source[:width] if width <= len(source) else None)
+        moved = replace(self, deviations=deviations, means=product_of(matrix.T, self.means.T).T)
         known = self._mapped_gram(matrix)
-
-        def move(rows: slice) -> Floats:
-            target[:, rows] = part = matrix.T @ source[:, rows]
-            weights = None if self.weights is None else self.weights[rows]
-            return gram_of(part, weights) if known is None else known
-
-        grams = in_threads(move, _chunks(self.layout.n_rows), self.layout.n_rows)
-        moved = replace(self, deviations=target, means=(matrix.T @ self.means.T).T)
-        vars(moved)["gram"] = np.sum(grams, axis=0) if known is None else known
+        vars(moved)["gram"] = gram_of(deviations, self.weights) if known is None else known
         return moved
 
     def _mapped_gram(self, matrix: Floats) -> Floats | None:
@@ -151,14 +143,30 @@ def _chunks(n: int) -> list[slice]:
     return [slice(first, first + CHUNK // 2) for first in range(0, max(n, 1), CHUNK // 2)]
 
 
+def _stacked(chunk: Floats) -> Floats:
+    """A whole chunk as a stack of pieces. numpy releases the interpreter for their product, and
+    each is too small for BLAS to start threads that would compete with ours."""
+    pieces = 8 if chunk.shape[1] == CHUNK // 2 else 1
+    return chunk.reshape(len(chunk), pieces, chunk.shape[1] // pieces).transpose(1, 0, 2)
+
+
+def product_of(matrix: Floats, columns: Floats, target: Floats | None = None) -> Floats:
+    """matrix·columns, into a target that may be the columns themselves."""
+    found = np.empty((len(matrix), columns.shape[1])) if target is None else target
+
+    def move(rows: slice) -> None:
+        _stacked(found[:, rows])[:] = matrix @ _stacked(columns[:, rows])
+
+    in_threads(move, _chunks(columns.shape[1]), columns.shape[1])
+    return found
+
+
 def gram_of(columns: Floats, weights: Floats | None) -> Floats:
     def part(rows: slice) -> Floats:
         values = columns[:, rows]
         left = values if weights is None else values * weights[rows]
         if values.shape[1] < CHUNK // 2:
             return left @ values.T
-        # numpy releases the interpreter only for a product with many cells, such as a stack.
-        stacks = (x.reshape(len(x), 8, -1).transpose(1, 0, 2) for x in (left, values))
-        return np.asarray((next(stacks) @ next(stacks).transpose(0, 2, 1)).sum(axis=0))
+        return np.asarray((_stacked(left) @ _stacked(values).transpose(0, 2, 1)).sum(axis=0))
 
     return np.asarray(np.sum(in_threads(part, _chunks(columns.shape[1]), columns.shape[1]), axis=0))

@@ -17,8 +17,9 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..progress import step
-from ..threads import in_threads
+from ..threads import dot, in_threads
 from .least_squares import Undetermined
+from .rows import gram_of, product_of
 
 Block = Any
 """A matrix, dense or sparse."""
@@ -49,10 +50,21 @@ def cross_sorted(ends: Ints, right: Ints, values: Floats, width: int) -> Block:
     if 2 * np.count_nonzero(right[1:5000] == right[: len(right[:5000]) - 1]) > len(right[:5000]):
         # Most rows repeat the level before them, as a worker's firm does.
         changes = np.append(True, right[1:] != right[:-1])
-        changes[ends[:-1]] = True
-        runs = np.flatnonzero(changes)
-        values, right, ends = np.add.reduceat(values, runs), right[runs], runs.searchsorted(ends)
+        begins = np.zeros_like(changes)
+        begins[ends[:-1]] = True
+        runs = np.flatnonzero(changes | begins)
+        ends = np.append(np.flatnonzero(begins[runs]), len(runs))
+        values, right = np.add.reduceat(values, runs), right[runs]
     return csr_array((values, right, ends), shape)
+
+
+def _divided(block: Block, sizes: Floats) -> Block:
+    """Each row by its size."""
+    if not hasattr(block, "nnz"):
+        return block / sizes[:, None]
+    block = block.tocsr()
+    values = block.data / np.repeat(sizes, np.diff(block.indptr))
+    return type(block)((values, block.indices, block.indptr), block.shape)
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,8 +88,13 @@ class Schur:
 
     def means(self, levels: Floats) -> Floats:
         """diag(a)⁻¹ C b."""
-        parts = (c @ levels[span] for c, span in zip(self.incidence, self._spans, strict=True))
-        return np.asarray(np.asarray(sum(parts)).T / self.sizes).T
+
+        def part(block: Block, own: Floats) -> Floats:
+            dense = own.ndim == 2 and not hasattr(block, "nnz")
+            return product_of(own.T, block.T) if dense else np.asarray(block @ own).T
+
+        parts = map(part, self.incidence, (levels[span] for span in self._spans))
+        return np.asarray(sum(parts) / self.sizes).T
 
     def totals(self, means: Floats) -> Floats:
         """C′m."""
@@ -95,18 +112,23 @@ class Schur:
 
     @cached_property
     def matrix(self) -> Block:
-        from scipy.sparse import block_array, csr_array, diags_array
+        from scipy.sparse import block_array, csr_array
 
         def block(pair: tuple[int, int]) -> Block:
             left, right = (self.incidence[j] for j in pair)
-            sparse = hasattr(right, "nnz")
-            shares = diags_array(1 / self.sizes) @ right if sparse else right / self.sizes[:, None]
-            return csr_array(self.overlap[pair]) - csr_array(left.T @ shares)
+            if left is right and not hasattr(right, "nnz"):
+                shared = gram_of(left.T, 1 / self.sizes)
+            elif hasattr(left, "nnz"):
+                shares = _divided(left, self.sizes).T
+                shared = (shares.tocsr() if hasattr(right, "nnz") else shares) @ right
+            else:
+                shared = left.T @ _divided(right, self.sizes)
+            return csr_array(self.overlap[pair] - shared)
 
         blocks: list[list[Block]] = [[None] * len(self._spans) for _ in self._spans]
         formed = in_threads(block, self.overlap, sum(c.size for c in self.incidence))
         for (i, j), found in zip(self.overlap, formed, strict=True):
-            blocks[j][i] = found.T
+            blocks[j][i] = found.T.tocsr() if i < j else None
             blocks[i][j] = found
         return block_array(blocks, format="csr")
 
@@ -169,12 +191,12 @@ class Schur:
         of the column.
         """
         levels, direction, size, inverse = np.zeros_like(residual), None, 0.0, None
-        began = before = float(residual @ (residual / self.scale))
+        began = before = dot(residual, residual / self.scale)
         floor = TOLERANCE**2 * squares
         for turn in range(10 * len(residual) + 200):
             scaled = residual / self.scale
             enough = max(floor, rough**2 * min(began, squares))
-            if (left := float(residual @ scaled)) <= enough:
+            if (left := dot(residual, scaled)) <= enough:
                 return levels
             if inverse is None and turn and not turn % _PATIENCE:
                 # At this pace, would it take more than three times as long again?
@@ -184,13 +206,13 @@ class Schur:
                     direction = direction if inverse is None else None
                 before = left
             scaled = scaled if inverse is None else inverse(residual)
-            size, earlier = float(residual @ scaled), size
+            size, earlier = dot(residual, scaled), size
             direction = scaled if direction is None else scaled + size / earlier * direction
             product = self._times(direction)
             # A direction with no curvature is rounding error in the null space.
-            if (bend := direction @ product) <= 1e-15 * (direction @ (direction * self.scale)):
+            if (bend := dot(direction, product)) <= 1e-15 * dot(direction, direction * self.scale):
                 return levels
-            squares -= size**2 / float(bend)
+            squares -= size**2 / bend
             levels += size / bend * direction
             residual = residual - size / bend * product
             step("Absorbing effects")

@@ -1,0 +1,68 @@
+import multiprocessing
+import os
+import subprocess
+import sys
+import threading
+import time
+
+import pytest
+
+from econ.estimators.threads import in_threads
+
+MANY = 10**6
+
+
+@pytest.fixture(autouse=True)
+def four_cores(monkeypatch):
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(4), raising=False)
+
+
+def side_by_side(_=None):
+    """Two tasks that can only end together."""
+    meeting = threading.Barrier(2, timeout=20)
+    return sorted(in_threads(lambda _: meeting.wait(), range(2), MANY))
+
+
+def test_tasks_run_side_by_side_and_come_back_in_order():
+    assert side_by_side() == [0, 1]
+    assert in_threads(lambda n: time.sleep(n % 3 / 1000) or n, range(50), MANY) == list(range(50))
+
+
+def test_a_task_may_use_threads_in_its_turn():
+    def leaves(depth):
+        return sum(in_threads(leaves, [depth - 1] * 4, MANY)) if depth else time.sleep(0.001) or 1
+
+    assert leaves(4) == 256
+
+
+@pytest.mark.parametrize("in_helper", [False, True])
+def test_a_failure_is_raised_once_nothing_runs_any_more(in_helper):
+    begun, ended, caller = [], [], threading.current_thread()
+
+    def task(n):
+        if (threading.current_thread() is not caller) == in_helper:
+            raise ZeroDivisionError
+        begun.append(n)
+        time.sleep(0.02)
+        ended.append(n)
+
+    with pytest.raises(ZeroDivisionError):
+        in_threads(task, range(1000), MANY)
+    assert len(begun) == len(ended) < 500
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_forked_process_has_threads_of_its_own():
+    side_by_side()
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert pool.map(side_by_side, [0]) == [[0, 1]]
+
+
+def test_work_is_still_done_while_the_interpreter_closes():
+    script = (
+        "import atexit; from econ.estimators.threads import in_threads\n"
+        "work = lambda: print(sum(in_threads(abs, range(5), 10**6)))\n"
+        "work(); atexit.register(work)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).split() == ["10"] * 2

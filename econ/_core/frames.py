@@ -7,6 +7,7 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 
+from econ._core.short_codes import text_as_numbers
 from econ.errors import DataError, listing, nearest
 from econ.estimators.arrays import Bools, Floats, Ints
 
@@ -154,6 +155,11 @@ def sorted_codes(values: "pd.Series[Any]") -> tuple[Ints, "pd.Index[Any]"]:
         if high - low <= 4 * len(array):
             codes, present = compact(np.subtract(array, low, dtype=np.intp))
             return codes, pd.Index(present + low, name=values.name)
+    if (numbered := text_as_numbers(values)) is not None:
+        codes, present = compact(numbered)
+        members = np.empty_like(present)
+        members[codes] = np.arange(len(codes))
+        return codes, pd.Index(values.array.take(members), name=values.name)
     codes, levels = pd.factorize(values)
     labels = pd.Index(levels, name=values.name)
     if isinstance(labels, pd.CategoricalIndex):
@@ -169,7 +175,8 @@ def sorted_codes(values: "pd.Series[Any]") -> tuple[Ints, "pd.Index[Any]"]:
 
 def compact(codes: Ints) -> tuple[Ints, Ints]:
     """Renumber codes without holes. Also returns the old code of each new one."""
-    present = np.bincount(codes) > 0
+    present = np.zeros(codes.max(initial=-1) + 1, dtype=bool)
+    present[codes] = True
     return codes if present.all() else (np.cumsum(present) - 1)[codes], np.flatnonzero(present)
 
 

@@ -83,14 +83,15 @@ def build(request: Request, *, fixed: bool) -> Design:
     named = [*terms.items(), *excluded.items(), *left.items(), *offset.items()]
     require_memory(len(named) * len(rows), f"A design of {len(named):,} columns", ABSORB_INSTEAD)
     columns = np.empty((len(named), len(rows)))
-    whole = sample.whole
+    whole, places = sample.whole, sample.places
 
     def fill(j: int) -> bool:
         if isinstance(values := named[j][1], float) or whole:
             columns[j] = values
+        elif places is None:
+            np.take(values, rows, out=columns[j], mode="clip")
         else:
-            # A fresh copy lies in large pages and in the cache, where jumping about is quicker.
-            np.take(values.copy(), rows, out=columns[j], mode="clip")
+            columns[j][places] = values
         return _finite(columns[j])
 
     for j in np.flatnonzero(~np.array(in_threads(fill, range(len(named)), len(rows)))):

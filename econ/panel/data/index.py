@@ -78,26 +78,26 @@ class PanelIndex:
             entity, entities = coded.get(keys.entity) or joint_codes(frame, keys.entity)
         present = entity >= 0
         dropped[f"missing {keys.entity_name}"] = n - int(present.sum())
-        ticks = times = calendar = None
+        key, ticks, times, calendar = entity, None, None, None
         if keys.time is not None:
             codes, times, calendar = read_time(
                 column(frame, keys.time), keys.step, beside, coded.get((keys.time,))
             )
             dropped[f"missing {keys.time}"] = int((present & (codes < 0)).sum())
             present &= codes >= 0
-            ticks = np.append(calendar.ticks, 0)[codes]
+            distinct, places = np.unique(calendar.ticks, return_inverse=True)
+            key = entity * len(distinct) + np.append(places, 0)[codes]
 
-        key = entity if ticks is None else entity * (int(ticks.max(initial=0)) + 1) + ticks
         rows = np.flatnonzero(present)
         if len(rows) < n:
             key = key[rows]
         if (key[1:] < key[:-1]).any():
-            order = _argsort(key)
-            rows, key = rows[order], key[order]
-            entity, ticks = entity[rows], None if ticks is None else ticks[rows]
-        elif len(rows) < n:
-            entity, ticks = entity[rows], None if ticks is None else ticks[rows]
-        if ticks is not None and calendar is not None:
+            order, key = _sorted(key)
+            rows = rows[order] if len(rows) < n else order
+        entity = key
+        if calendar is not None:
+            entity = key // max(len(distinct), 1)
+            ticks = distinct[key - entity * len(distinct)]
             if not keys.cross_sections:
                 _refuse_repeats(frame, keys, rows[1:][key[1:] == key[:-1]])
             ticks, calendar = _periods(ticks, entity, calendar, keys)
@@ -148,17 +148,20 @@ def read_time(
     return codes, times, read_calendar(times.astype(values.dtype) if ordered else times, step)
 
 
-def _argsort(key: Ints) -> Ints:
-    """A stable order. Distinct keys that are fairly dense go straight into place."""
+def _sorted(key: Ints) -> tuple[Ints, Ints]:
+    """A stable order, and the keys in it. Distinct ones that are dense go straight into place."""
     if len(key) - 1 <= key.max() < 4 * len(key):
         slots = np.full(key.max() + 1, -1, dtype=np.intp)
         slots[key] = np.arange(len(key))
-        if len(order := slots[slots >= 0]) == len(key):
-            return order
+        if len(taken := np.flatnonzero(slots >= 0)) == len(key):
+            return slots[taken], taken
     if int(key.max()) < 2**62 >> (bits := len(key).bit_length()):
         # Sorting numbers is far quicker than ordering them, so each carries its own place.
-        return np.sort(key << bits | np.arange(len(key))) & ((1 << bits) - 1)
-    return np.argsort(key, kind="stable")
+        packed = key << bits
+        packed |= np.arange(len(key))
+        packed.sort()
+        return packed & ((1 << bits) - 1), packed >> bits
+    return (order := np.argsort(key, kind="stable")), key[order]
 
 
 def _refuse_repeats(frame: pd.DataFrame, keys: Keys, repeats: Ints) -> None:

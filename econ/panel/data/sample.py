@@ -45,6 +45,16 @@ class Sample:
         """Whether the sample is the frame itself, in its own order."""
         return len(self.rows) == len(self.frame) and bool((self.rows[1:] > self.rows[:-1]).all())
 
+    @property
+    def places(self) -> Ints | None:
+        """Where each of the frame's rows goes, if they are only put in another order. Writing to
+        scattered places is quicker than reading from them."""
+        if self.whole or len(self.rows) < len(self.frame):
+            return None
+        places = np.empty_like(self.rows)
+        places[self.rows] = np.arange(len(places))
+        return places
+
     def calendar_periods(self, who: str) -> Ints:
         return require_calendar(self.keys, self.calendar, self.layout.periods, who)
 

@@ -2,8 +2,8 @@
 
 import os
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import suppress
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from contextvars import copy_context
 from functools import cache
 from typing import TypeVar
@@ -18,10 +18,24 @@ _WORTHWHILE = 100_000
 _MOST = 8
 
 
+def _cores() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, _MOST)
+
+
 @cache
-def _pool(_process: int) -> ThreadPoolExecutor:
+def _pool(_process: int, size: int) -> ThreadPoolExecutor:
     """Kept, since a new thread waits milliseconds for a core. A forked process gets its own."""
-    return ThreadPoolExecutor(_MOST - 1, "econ")
+    return ThreadPoolExecutor(size, "econ")
+
+
+def ahead(task: Callable[[], _Outcome]) -> Callable[[], _Outcome]:
+    """The task, begun on a spare core. If none came free by the time it is called, it runs then."""
+    try:
+        future = _pool(os.getpid(), _cores() - 1).submit(copy_context().run, task)
+    except (ValueError, RuntimeError):  # There is one core, or the interpreter is closing.
+        return task
+    return lambda: task() if future.cancel() else future.result()
 
 
 def in_threads(
@@ -29,9 +43,7 @@ def in_threads(
 ) -> list[_Outcome]:
     """The task on each item, in order. `size` is the number of rows: few are not worth a thread."""
     items = list(items)
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    count = min(cores or 1, len(items), _MOST)
-    if count < 2 or size < _WORTHWHILE:
+    if size < _WORTHWHILE:
         return [task(item) for item in items]
     outcomes: dict[int, _Outcome] = {}
     queue = iter(list(enumerate(items)))  # A list's iterator hands each item to one thread.
@@ -43,17 +55,10 @@ def in_threads(
         finally:
             list(queue)  # After a failure or an interrupt, no further item is begun.
 
-    helpers = []
-    try:
-        with suppress(RuntimeError):  # No thread can start once the interpreter is closing.
-            for _ in range(count - 1):
-                helpers.append(_pool(os.getpid()).submit(copy_context().run, work))
+    with ExitStack() as helpers:
+        for _ in range(min(_cores(), len(items)) - 1):
+            helpers.callback(ahead(work))
         work()
-    finally:
-        # A helper that has not begun is not waited for, so tasks may use threads in their turn.
-        wait(begun := [helper for helper in helpers if not helper.cancel()])
-    for helper in begun:
-        helper.result()
     return [outcomes[place] for place in range(len(items))]
 
 

@@ -14,12 +14,14 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from econ._core.files import as_path
 from econ.errors import FileError, listing
 
 from .delimited import _decode, _separator
 from .sheet import MISSING, as_text
-from .sizes import CELL_BY_CELL, require_size, unpacked
+from .sizes import CELL_BY_CELL, Buffer, require_size, unpacked
 from .workbook import _cells, open_sheet, open_workbook
 
 File = str | os.PathLike[str]
@@ -36,10 +38,18 @@ _SPELLED = {
 
 def read_bytes(path: File, cost: float = CELL_BY_CELL) -> bytes:
     """A file's contents, unpacked, if `cost` times their size fits in memory."""
+    return bytes(read_buffer(path, cost))
+
+
+def read_buffer(path: File, cost: float) -> Buffer:
+    """`read_bytes`, into numpy's large pages, which fill several times faster."""
     file = Path(path).expanduser()
     try:
-        require_size(file.stat().st_size, file.name, cost)
-        return unpacked(file.read_bytes(), file.name, cost)
+        require_size(size := file.stat().st_size, file.name, cost)
+        with file.open("rb") as stream:
+            view = np.empty(size, np.uint8).data
+            view, rest = view[: stream.readinto(view)], stream.read()
+        return unpacked(bytes(view) + rest if rest else view, file.name, cost)
     except OSError as error:
         raise FileError(
             f"Cannot read {path}: {error.strerror or error}. Check the path, and close the file if "

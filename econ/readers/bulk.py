@@ -4,17 +4,21 @@ Those lines must be such that no rule of the layout could single one out. At any
 file is read cell by cell, so the result never depends on the way that it was read.
 """
 
+import codecs
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
+from numpy.typing import NDArray
 
 from econ.errors import EconError, collected
+from econ.estimators.threads import in_threads
 
 from .delimited import is_prose, split_text
 from .exports import as_plain_table
@@ -22,8 +26,10 @@ from .layout import SheetLayout, find_layout
 from .numbers import as_bytes
 from .raw import RawColumn
 from .sheet import Sheet, filled, is_number
+from .sizes import Buffer
 
 _HEAD, _TAIL = 400, 50  # lines
+_PIECE = 2**20  # Bytes that fit the cache.
 _SAMPLED = 320  # More rows than the search for the header looks at.
 # The first bytes of cells that cannot be white space, which in UTF-8 may start with C2 or E1 to E3.
 _VISIBLE = np.array([n > 32 and n not in (0xC2, 0xE1, 0xE2, 0xE3) for n in range(256)])
@@ -39,7 +45,7 @@ class _Parts:
 
 
 def read_bulk(
-    data: bytes,
+    data: Buffer,
     name: str,
     separator: str,
     header: int | bool | None,
@@ -47,9 +53,11 @@ def read_bulk(
     missing: Sequence[str],
 ) -> dict[int, RawColumn] | None:
     """The columns of UTF-8 text by position, or None if it has to be read cell by cell."""
+    if separator == " " or not separator.isascii():
+        return None
     try:
         with collected() as heard:
-            if (parts := _parts(data, name, separator)) is None:
+            if (parts := _parts(memoryview(data), name, separator)) is None:
                 return None
             layout = find_layout(parts.ends, header, keep_total, missing)
     except EconError:
@@ -59,7 +67,9 @@ def read_bulk(
     below = layout.rows[len(above) :]
     if heard or not _continues(layout, above, below):
         return None
-    if (middle := _table(parts, separator, layout.width)) is None or not _is_dull(middle, layout):
+    if (middle := _table(parts, separator, layout.width)) is None:
+        return None
+    if not all(in_threads(partial(_is_dull, layout), middle.to_batches(), len(middle))):
         return None
     numbers = np.array(sheet.numbers)
     between = _HEAD + 1 + np.arange(parts.lines)
@@ -74,32 +84,41 @@ def read_bulk(
     }
 
 
-def _parts(data: bytes, name: str, separator: str) -> _Parts | None:
-    start, stop = 0, len(data)
-    for _ in range(_HEAD):
-        start = data.find(b"\n", start) + 1 or len(data)
-    for _ in range(_TAIL):
-        stop = data.rfind(b"\n", 0, max(stop - 1, 0)) + 1
-    if stop <= start or separator == " " or not separator.isascii():
-        return None
+def _parts(data: memoryview, name: str, separator: str) -> _Parts | None:
     codes = np.frombuffer(data, np.uint8)
+    found = in_threads(lambda at: _survey(codes[at:]), range(0, len(codes), _PIECE), len(codes))
+    lines, quotes, spaced, lone = np.reshape(found, (-1, 4)).sum(axis=0).tolist()
+    if (lines := lines - _HEAD - _TAIL + (bytes(data[-1:]) != b"\n")) <= 0:
+        return None
     # Arrow would count a lone carriage return as a line, and keep a quote that follows a space.
-    if b"\r" in data and (codes.take(np.flatnonzero(codes == 13) + 1, mode="clip") != 10).any():
+    if lone or (spaced and re.search(rf'[\n{re.escape(separator)}] +"'.encode(), data)):
         return None
-    quoted = b'"' in data
-    if quoted and b' "' in data and re.search(rf'[\n{re.escape(separator)}] +"'.encode(), data):
-        return None
-    head, tail = data[:start].decode(), data[stop:].decode()
+    start, stop = _line_end(codes, _HEAD) + 1, len(data) - 1 - _line_end(codes[-2::-1], _TAIL)
+    head, tail = str(data[:start], "utf-8"), str(data[stop:], "utf-8")
     last, first = head[:-1].rpartition("\n")[2], tail.partition("\n")[0]
     if separator in ",;" and (is_prose(last, separator) or is_prose(first, separator)):
         return None
     ends = split_text(head + tail, name, separator)
-    if as_plain_table(ends) is not ends or data.startswith(b"\xef\xbb\xbf", start):
+    if as_plain_table(ends) is not ends or bytes(data[start : start + 3]) == codecs.BOM_UTF8:
         return None
-    pieces = np.array_split(codes[start:stop], 1 + len(data) // 2**18)  # Each fits the cache.
-    lines = sum(int(np.count_nonzero(piece == 10)) for piece in pieces)
     # With the tail's first line, so that a quotation mark that is left open costs a row.
-    return _Parts(ends, memoryview(data)[start : stop + len(first.encode()) + 1], lines, quoted)
+    return _Parts(ends, data[start : stop + len(first.encode()) + 1], lines, quotes > 0)
+
+
+def _survey(codes: NDArray[np.uint8]) -> tuple[int, bool, bool, bool]:
+    """The first piece's line ends, and whether it has a quote, one after a space, or a lone CR."""
+    piece, after = codes[:_PIECE], codes[1 : _PIECE + 1]
+    quoted, returns = (codes[: _PIECE + 1] == ord('"')).any(), piece == ord("\r")
+    spaced = quoted and ((piece[: len(after)] == ord(" ")) & (after == ord('"'))).any()
+    lone = returns.any() and (returns & (np.append(after, piece[len(after) :]) != ord("\n"))).any()
+    return int(np.count_nonzero(piece == ord("\n"))), bool(quoted), bool(spaced), bool(lone)
+
+
+def _line_end(codes: NDArray[np.uint8], nth: int) -> int:
+    size = 2**16
+    while len(ends := np.flatnonzero(codes[:size] == ord("\n"))) < nth and size < len(codes):
+        size *= 4
+    return int(ends[nth - 1])
 
 
 def _continues(layout: SheetLayout, above: list[int], below: list[int]) -> bool:
@@ -136,12 +155,12 @@ def _table(parts: _Parts, separator: str, width: int) -> Any | None:
     return table.slice(0, parts.lines) if len(table) == parts.lines + 1 else None
 
 
-def _is_dull(table: Any, layout: SheetLayout) -> bool:
+def _is_dull(layout: SheetLayout, table: Any) -> bool:
     """No row is blank, a title or the header again, and no unnamed column starts among them."""
     counts = np.zeros(len(table), dtype=np.int32)
     for column in table.columns:
-        counts += np.concatenate([_VISIBLE[as_bytes(chunk).first] for chunk in column.chunks])
-        if counts.min() > 1:
+        counts += _VISIBLE.take(as_bytes(column).first)
+        if counts.min(initial=2) > 1:
             break
     else:
         return False

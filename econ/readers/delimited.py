@@ -7,10 +7,13 @@ import re
 from collections import Counter
 from itertools import islice, zip_longest
 
+import numpy as np
+
 from econ.errors import DataWarning, FileError, OptionError, warn
 
 from .exports import KEYS
 from .sheet import YEAR, Cells, Sheet, filled, is_number, is_word
+from .sizes import Buffer
 
 _MARKED = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -26,15 +29,31 @@ _DOUBTFUL = re.compile(r"[A-Za-z][³¹¼½¾¿¡£¥ƒˆ˜‡‰‹›¢¤¦¨¬
 
 
 def as_utf8(
-    data: bytes, name: str, encoding: str | None, separator: str | None
-) -> tuple[bytes, str]:
-    """`decoded`, as bytes. Plain ASCII, which most large files are, is not copied."""
-    if encoding is None and data.isascii() and b"\0" not in data and data[-1:] != b"\x1a":
-        text, found = decoded(data[:_SAMPLE], name, None, separator)
-        if text.encode() == data[:_SAMPLE]:
-            return data, found
-    text, found = decoded(data, name, encoding, separator)
+    data: Buffer, name: str, encoding: str | None, separator: str | None
+) -> tuple[Buffer, str]:
+    """`decoded`, as bytes. Plain UTF-8, which most large files are, is not copied."""
+    if encoding is None and len(data) > 4 * _SAMPLE and _is_plain(data):
+        mark = len(codecs.BOM_UTF8) * (data[:3] == codecs.BOM_UTF8)
+        sample = str(data[: 4 * _SAMPLE], errors="ignore")[: _SAMPLE + 1].encode()
+        text, found = decoded(sample, name, None, separator)
+        if text.encode() == sample[mark:]:
+            return memoryview(data)[mark:], found
+    text, found = decoded(bytes(data), name, encoding, separator)
     return text.encode(errors="surrogatepass"), found
+
+
+def _is_plain(data: Buffer) -> bool:
+    """Whether it is UTF-8, with none of the bytes that `decoded` removes."""
+    import pyarrow as pa
+
+    if data[-1] == 0x1A or np.frombuffer(data, np.int8).min() > 0:  # A positive byte is ASCII.
+        return data[-1] != 0x1A
+    buffers = [None, pa.py_buffer(np.array([0, len(data)], np.int64)), pa.py_buffer(data)]
+    try:
+        pa.Array.from_buffers(pa.large_string(), 1, buffers).validate(full=True)
+    except pa.ArrowInvalid:
+        return False
+    return bool(np.frombuffer(data, np.uint8).min() > 0)
 
 
 def decoded(data: bytes, name: str, encoding: str | None, separator: str | None) -> tuple[str, str]:
@@ -174,8 +193,8 @@ def _separator(sample: str) -> str:
     """Of the separators that give most lines one length, that which leaves the cleanest cells."""
     if re.match(rf"({KEYS}) *\t", sample):
         return "\t"
-    scores: dict[str, tuple[int, float]] = {}
-    for candidate in _SEPARATORS + " ":
+    scores: dict[str, tuple[int, list[str]]] = {}
+    for candidate in filter(sample.__contains__, _SEPARATORS + " "):
         lines = io.StringIO(sample, newline="")
         try:
             rows = list(islice(csv.reader(lines, delimiter=candidate, skipinitialspace=True), 300))
@@ -186,12 +205,16 @@ def _separator(sample: str) -> str:
             continue
         length = max(lengths, key=lambda length: lengths[length] * (length - 1))
         cells = [cell for row in rows if len(row) == length for cell in row]
-        clean = sum(is_number(cell) or not set(cell) & set(_SEPARATORS) for cell in cells)
         if candidate == " " and (
             scores or len(rows[0]) != length or not any(map(is_number, cells))
         ):
             continue
-        scores[candidate] = (lengths[length], clean / len(cells))
+        scores[candidate] = (lengths[length], cells)
     most = max((count for count, _ in scores.values()), default=0)
     regular = [candidate for candidate, (count, _) in scores.items() if count >= 0.5 * most]
-    return max(regular, key=lambda candidate: scores[candidate][1], default=",")
+
+    def clean(candidate: str) -> float:
+        cells = scores[candidate][1]
+        return sum(set(_SEPARATORS).isdisjoint(c) or is_number(c) for c in cells) / len(cells)
+
+    return regular[0] if len(regular) == 1 else max(regular, key=clean, default=",")

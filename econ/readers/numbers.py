@@ -44,6 +44,11 @@ def matches(texts: Any, pattern: str) -> Mask:
     return np.asarray(found.to_numpy(zero_copy_only=False), dtype=bool)
 
 
+def all_match(texts: Any, pattern: str) -> bool:
+    """Whether every text that is not null matches. The first few usually show that it is not so."""
+    return all((matches(some, pattern) == present(some)).all() for some in (texts[:100], texts))
+
+
 def present(texts: Any) -> Mask:
     return np.asarray(texts.is_valid().to_numpy(zero_copy_only=False), dtype=bool)
 
@@ -106,14 +111,10 @@ class CellBytes:
     starts: NDArray[np.int32]
     ends: NDArray[np.int32]
 
-    def at(self, places: NDArray[np.int32]) -> NDArray[np.uint8]:
-        """The byte at a place in each cell, or zero if the cell ends before it."""
-        found: NDArray[np.uint8] = self.data.take(places, mode="clip") * (places < self.ends)
-        return found
-
     @property
     def first(self) -> NDArray[np.uint8]:
-        return self.at(self.starts)
+        """Each cell's first byte, or zero if it is empty."""
+        return np.asarray(self.data.take(self.starts, mode="clip") * (self.starts < self.ends))
 
 
 def as_bytes(texts: Any) -> CellBytes:
@@ -145,37 +146,41 @@ def plain_numbers(cells: Any, missing: Sequence[str]) -> PlainNumbers | None:
                 has_point |= len(pointed) > 0
                 needs_point = not matches(pointed, _GROUPED).all()
     # NA alone may be Namibia, and a double cannot hold every integer of sixteen digits.
-    if np.isnan(values).all() or (not has_point and (np.abs(values) >= 1e15).any()):
+    if np.isnan(values[:100]).all() and np.isnan(values).all():
+        return None
+    if not has_point and max(np.nanmax(values), -np.nanmin(values)) >= 1e15:
         return None
     return PlainNumbers(values, has_point, needs_point)
 
 
 def _plain_part(texts: Any, marks: Any, anywhere: bool) -> tuple[Any, NDArray[np.float64]] | None:
     """The texts with nulls for marks, and their values. Bytes are much faster than a pattern."""
-
-    def is_digit(codes: NDArray[np.uint8]) -> Mask:
-        return codes - np.uint8(ord("0")) < 10
-
     cells = as_bytes(texts)
-    starts = cells.starts + (cells.first == ord("-"))
-    lead, last = cells.at(starts), cells.data.take(cells.ends - 1, mode="clip")
-    odd, zeros = ~(is_digit(lead) & is_digit(last)), np.flatnonzero(lead == ord("0"))
-    second = starts[zeros] + 1
-    odd[zeros] |= is_digit(cells.data.take(second, mode="clip")) & (second < cells.ends[zeros])
+    first = cells.first
+    odd, zeros = ~_is_digit(first) & (first != ord("-")), np.flatnonzero(first == ord("0"))
+    second = cells.starts[zeros] + 1
+    odd[zeros] = _is_digit(cells.data.take(second, mode="clip")) & (second < cells.ends[zeros])
+    written = np.flatnonzero(odd & (first > 0))
     if anywhere:
         marked = np.asarray(pc.is_in(texts, marks))
         if (odd & ~marked).any():
             return None
         odd = marked
-    elif odd.any() and not pc.all(pc.is_in(texts.filter(pa.array(odd)), marks)).as_py():
+    elif len(written) and not pc.all(pc.is_in(texts.take(written), marks)).as_py():
         return None
-    if odd.any():
-        texts = pc.if_else(pa.array(odd), None, texts)
+    if absent := int(np.count_nonzero(odd)):
+        valid = pa.array(np.append(np.ones(texts.offset, bool), ~odd)).buffers()[1]
+        buffers = [valid, *texts.buffers()[1:]]
+        texts = pa.Array.from_buffers(texts.type, len(texts), buffers, offset=texts.offset)
+    whole = _is_digit(cells.data[:100]).all() and _is_digit(cells.data).all()
     try:
-        values = texts.cast(pa.float64()).to_numpy(zero_copy_only=False)
+        values = texts.cast(pa.int64() if whole else pa.float64()).to_numpy(zero_copy_only=False)
     except pa.ArrowInvalid:
         return None
-    if (cells.ends - starts).max() > 18 and (np.abs(values) >= 1e18).any():
-        # So many digits, with no point, make a code.
-        return None if matches(texts, r"^\d{19,}$").any() else (texts, values)
-    return texts, values
+    # So many digits, with no point, make a code. Arrow also reads -inf and -nan.
+    large = np.count_nonzero(np.abs(values) < 1e18) + absent < len(values)
+    return None if large and matches(texts, r"^\d{19,}$|^-\pL").any() else (texts, values)
+
+
+def _is_digit(codes: NDArray[np.uint8]) -> Mask:
+    return codes - np.uint8(ord("0")) < 10

@@ -27,7 +27,7 @@ def r_objects(data: bytes, name: str) -> dict[str, Any]:
     """The file's objects by name, a data frame as a `TypedTable`. An .rds's is named ""."""
     import rdata
 
-    data = unpacked(data, name)
+    data = bytes(unpacked(data, name))
     classes = {
         "data.frame": lambda columns, attrs: _data_frame(columns, attrs["row.names"], name),
         "factor": _factor,

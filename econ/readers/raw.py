@@ -1,17 +1,27 @@
 """A column's cells, before anything is known of their type."""
 
-from collections.abc import Sequence
-from concurrent.futures import Executor, Future
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from econ.estimators.threads import ahead
+
 from .layout import SheetLayout
-from .numbers import Mask, Numerals, PlainNumbers, matches, numerals, plain_numbers, present
+from .numbers import (
+    Mask,
+    Numerals,
+    PlainNumbers,
+    all_match,
+    matches,
+    numerals,
+    plain_numbers,
+    present,
+)
 from .sheet import MISSING, Sheet, as_text
 
 _LONG = 10_000
@@ -27,7 +37,7 @@ class RawColumn:
     sheet: Sheet
     lines: Any
     missing: Sequence[str]
-    ahead: "Future[PlainNumbers | None] | None" = None
+    coming: Callable[[], PlainNumbers | None] | None = None
     """`plain`, if another thread is at work on it."""
 
     @property
@@ -48,31 +58,34 @@ class RawColumn:
 
     @cached_property
     def plain(self) -> PlainNumbers | None:
-        if self.ahead is not None:
-            return self.ahead.result()
+        if self.coming is not None:
+            return self.coming()
         return plain_numbers(self.source, self.missing) if self.sheet.separator else None
 
-    def begun(self, pool: Executor) -> "RawColumn":
+    def begun(self) -> "RawColumn":
         """The column, with its numbers being read in the background if it is long."""
         if not self.sheet.separator or len(self.source) < _LONG:
             return self
-        return replace(self, ahead=pool.submit(plain_numbers, self.source, self.missing))
+        return replace(self, coming=ahead(partial(plain_numbers, self.source, self.missing)))
 
     @cached_property
-    def _encoded(self) -> tuple[Any, Any]:
-        if not self.sheet.separator:
-            return np.arange(len(self.source)), self.source
-        encoded = self.source.cast(pa.large_string()).dictionary_encode()
-        codes = np.concatenate([chunk.indices.to_numpy() for chunk in encoded.chunks])
-        return codes, encoded.chunks[-1].dictionary
+    def in_full(self) -> Any:
+        """A text file's cell in each row, of the type that `cells` and pandas' text have."""
+        return self.source.cast(pa.large_string())
 
-    @property
+    @cached_property
+    def _encoded(self) -> Any:
+        return self.in_full.dictionary_encode().chunks
+
+    @cached_property
     def codes(self) -> Any:
-        return self._encoded[0]
+        if not self.sheet.separator:
+            return np.arange(len(self.source))
+        return np.concatenate([chunk.indices.to_numpy() for chunk in self._encoded])
 
     @property
     def cells(self) -> Any:
-        return self._encoded[1]
+        return self._encoded[-1].dictionary if self.sheet.separator else self.source
 
     @cached_property
     def texts(self) -> Any:
@@ -112,10 +125,9 @@ class RawColumn:
     @cached_property
     def is_code(self) -> bool:
         """Leading zeros, digits past a double's reach, or brackets around every number."""
-        given = present(self.written)
         if matches(self.written, r"^0\d[\w.]*$|^\d{19,}$").any():
             return True
-        return bool(given.any() and (matches(self.written, r"^\(\d\d?\)$") == given).all())
+        return bool(present(self.written).any()) and all_match(self.written, r"^\(\d\d?\)$")
 
     @cached_property
     def marks(self) -> set[str]:

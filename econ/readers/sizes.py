@@ -15,6 +15,7 @@ from xml.etree import ElementTree
 from econ._core.memory import memory_limit
 from econ.errors import FileError, SizeError
 
+Buffer = bytes | memoryview
 CELL_BY_CELL = 20
 """Bytes of memory for each byte of a file whose cells become Python objects."""
 
@@ -52,7 +53,7 @@ def require_unpacking(packed: int, size: int, name: str, cost: float = CELL_BY_C
     require_size(size, f"{name}, unpacked,", cost)
 
 
-def unpacked(data: bytes, name: str, cost: float = CELL_BY_CELL) -> bytes:
+def unpacked(data: Buffer, name: str, cost: float = CELL_BY_CELL) -> Buffer:
     """The contents of gzip, bzip2 or xz data. Other data come back as they are."""
     packed = len(data)
     while opener := next((f for mark, f in _PACKED.items() if re.match(mark, data)), None):

@@ -6,7 +6,6 @@ import os
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -18,7 +17,7 @@ from econ._core.docstrings import documented
 from econ.errors import DataError, FileError, OptionError, choose, listing, nearest
 
 from . import binary
-from .agency import read_bytes
+from .agency import read_buffer
 from .delimited import as_utf8, split_text
 from .layout import find_layout
 from .r_files import is_r, read_r
@@ -108,21 +107,23 @@ def read_table(
     if _is_parquet(file):
         return _select(binary.read_parquet(file), columns, text, marks)
     stata = bool(_STATA.search(file.name))
-    data = read_bytes(file, _STATA_COST if stata else BULK_COST)
-    if stata or data.startswith(b"<stata_dta>"):
+    data = read_buffer(file, _STATA_COST if stata else BULK_COST)
+    head = bytes(data[:100])
+    if stata or head.startswith(b"<stata_dta>"):
+        data = bytes(data)
         return _select(binary.read_stata(data, file.name), columns, text, marks)
     for starts, advice in _FOREIGN.items():
-        if data.startswith(starts):
+        if head.startswith(starts):
             raise FileError(f"{file.name} is {advice}, or save it as a Stata or CSV file.")
-    if is_r(data):
-        return _select(read_r(data, file.name, sheet), columns, text, marks)
+    if is_r(head):
+        return _select(read_r(bytes(data), file.name, sheet), columns, text, marks)
 
     from .bulk import read_bulk
     from .raw import raw_columns
     from .values import as_words, typed
 
-    if data.startswith(WORKBOOKS):
-        source = read_workbook(data, file.name, sheet)
+    if head.startswith(WORKBOOKS):
+        source = read_workbook(bytes(data), file.name, sheet)
         cells = raw_columns(find_layout(source, header, keep_total, marks), marks)
     elif sheet is not None:
         raise OptionError(f"{file.name} is a text file, and has no sheets. Leave out sheet=.")
@@ -131,22 +132,22 @@ def read_table(
         cells = read_bulk(data, file.name, separator, header, keep_total, marks) or {}
         if not cells:
             require_size(len(data), f"{file.name}, whose lines are not all regular,")
-            source = split_text(data.decode(errors="surrogatepass"), file.name, separator)
+            source = split_text(str(data, errors="surrogatepass"), file.name, separator)
             cells = raw_columns(find_layout(source, header, keep_total, marks), marks)
     del data
     names = _distinct_names({at: column.name for at, column in cells.items()}, columns, file.name)
     raw = {name: replace(cells[at], name=name) for at, name in names.items()}
     verbatim = set(_chosen(text, list(raw), file.name).values())
     wanted = _chosen(columns, list(raw), file.name)
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
-        raw |= {name: raw[name].begun(pool) for name in wanted.values() if name not in verbatim}
-        others = [column for name, column in raw.items() if name not in verbatim]
-        found = {
-            shown: as_words(raw[name], verbatim=True)
-            if name in verbatim
-            else typed(raw[name], others, decimal, day_first)
-            for shown, name in wanted.items()
-        }
+    # Other cores work from the last column, and this one from the first.
+    raw |= {name: raw[name].begun() for name in reversed(wanted.values()) if name not in verbatim}
+    others = [column for name, column in raw.items() if name not in verbatim]
+    found = {
+        shown: as_words(raw[name], verbatim=True)
+        if name in verbatim
+        else typed(raw[name], others, decimal, day_first)
+        for shown, name in wanted.items()
+    }
     # A copy joins the columns into blocks, without which pandas complains of a wide frame.
     return pd.DataFrame(found, copy=len(raw) > 30)
 

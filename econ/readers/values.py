@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 from econ.errors import DataError, DataWarning, listing, warn
 
 from .dates import read_dates
-from .numbers import Mask, matches, present
+from .numbers import Mask, all_match, matches, present
 from .raw import RawColumn
 from .sheet import ERRORS, numeric_marks
 
@@ -48,7 +48,7 @@ def typed(
     ):
         _check_codes(column, given)
         return as_words(column)
-    if not column.stored.any() and matches(column.written, _TRUTH_OR_DATE)[given].all():
+    if not column.stored.any() and all_match(column.written, _TRUTH_OR_DATE):
         encoded = column.written.dictionary_encode()
         codes = encoded.indices.fill_null(-1).to_numpy()[column.codes]
         distinct = encoded.dictionary.to_pylist()
@@ -78,6 +78,8 @@ def _words(column: RawColumn, verbatim: bool) -> tuple["pd.Series[Any]", Any]:
         texts = pa.array([t and unicodedata.normalize("NFC", t) for t in texts.to_pylist()])
     # With no word at all the column is one of numbers, all missing.
     words = texts.to_pandas().where(present(texts), np.nan).infer_objects()
+    if column.sheet.separator and texts.equals(column.cells):
+        return column.in_full.to_pandas(), texts
     taken = pd.Series(words.array.take(column.codes), dtype=words.dtype, copy=False)
     return taken, texts.drop_null().unique()
 

@@ -179,13 +179,13 @@ class _Source:
             data, separator = as_utf8(self.data, place, self.encoding, self.separator)
             options = {"encoding": self.encoding, "separator": separator}
             # A long file may be too large to be held cell by cell, so its top is looked at first.
-            head = b"\n".join(data[:200_000].split(b"\n")[:_HEAD]).decode(errors="replace")
+            head = "\n".join(str(data[:200_000], errors="replace").split("\n")[:_HEAD])
             sheet = None
             with suppress(EconError):
                 sheet = split_text(head, place, separator)
             if sheet is None or _long_header(sheet) is None:
                 require_size(len(data), place)
-                sheet = split_text(data.decode(errors="surrogatepass"), place, separator)
+                sheet = split_text(str(data, errors="surrogatepass"), place, separator)
             yield from self._of_sheet(sheet, place, options)
 
     def _of_sheet(self, sheet: Sheet, place: str, options: dict[str, Any]) -> list[LabelledMatrix]:

@@ -7,7 +7,7 @@ import pytest
 
 import econ
 from econ.errors import EconError, SizeError, collected
-from econ.readers import bulk, raw
+from econ.readers import bulk, delimited, raw
 
 ODD_CELLS = [
     "", " ", "NA", "..", "-", "n.a.", "007", "1e3", "1E-2", "+5", ".5", "5.", "-0", "inf", "0x1F",
@@ -44,6 +44,7 @@ def outcome(path, options):
 
 def test_the_way_of_reading_changes_nothing(tmp_path, monkeypatch):
     monkeypatch.setattr(raw, "_LONG", 0)
+    monkeypatch.setattr(bulk, "_PIECE", 97)
     path, fast, taken = tmp_path / "panel.csv", bulk.read_bulk, []
 
     def watched(*arguments):
@@ -60,6 +61,27 @@ def test_the_way_of_reading_changes_nothing(tmp_path, monkeypatch):
         pd.testing.assert_frame_equal(frame, expected, check_exact=True)
         assert said == expected_said
     assert sum(map(bool, taken)) > 30
+
+
+@pytest.mark.parametrize("usual", ["12", "1.5", "1.234"])
+def test_the_short_cut_for_plain_numbers_changes_nothing(tmp_path, monkeypatch, usual):
+    path = tmp_path / "panel.csv"
+    for cell in [*ODD_CELLS, "-inf", "-nan", "-.5", "-007", "-01.234", "1e999", "9" * 18, "9" * 19]:
+        path.write_text(f"firm,sales\nA,{usual}\nB,{cell}\nC,\nD,{usual}\n", encoding="utf-8")
+        frame, said = outcome(path, {})
+        with monkeypatch.context() as patch:
+            patch.setattr(raw, "plain_numbers", lambda *_: None)
+            expected, expected_said = outcome(path, {})
+        pd.testing.assert_frame_equal(frame, expected, check_exact=True)
+        assert said == expected_said
+
+
+@pytest.mark.parametrize("start", [b"", b"\xef\xbb\xbf", b"sep=;\n"])
+@pytest.mark.parametrize("end", [b"", "Côte;1\n".encode(), b"C\xf4te;1\n", b"a\0;1\n", b"\x1a"])
+def test_long_text_is_decoded_as_short_text_is(start, end):
+    data = start + b"place;sales\n" + b"Spain;1\n" * 110_000 + end
+    found, separator = delimited.as_utf8(data, "a.csv", None, None)
+    assert (str(found, "utf-8"), separator) == delimited.decoded(data, "a.csv", None, None)
 
 
 def test_the_limit_follows_memory_and_is_higher_for_regular_lines(tmp_path, monkeypatch):

@@ -20,8 +20,8 @@ import pandas as pd
 import panel_jobs
 from panel_jobs import Job, Timed
 
-_BUDGET = 4.0
-"""Seconds spent repeating a run. The fastest counts."""
+_BUDGET, _FEWEST = 4.0, 5
+"""Seconds spent repeating a run, and the fewest runs. The fastest counts."""
 
 
 def _from_module(
@@ -31,13 +31,13 @@ def _from_module(
     return Job(name, title, found.build, found.ours, found.peer, peer, target, tolerance)
 
 
-def measure(task: Callable[[Any], Any], problem: Any) -> Timed:
+def measure(task: Callable[[Any], Any], problem: Any, fewest: int = _FEWEST) -> Timed:
     """The first run warms up, the next are timed, and the last is traced for memory."""
     answer = task(problem)
     if isinstance(answer, Timed):
         return answer
     times: list[float] = []
-    while len(times) < 2 or (sum(times) < _BUDGET and len(times) < 200):
+    while len(times) < fewest or (sum(times) < _BUDGET and len(times) < 200):
         # A peer's results can hold gigabytes in reference cycles.
         gc.collect(2 if not times or times[-1] > 0.1 else 0)
         began = time.perf_counter()
@@ -79,7 +79,7 @@ def run(job: Job, scale: int) -> tuple[Timed, list[str], bool]:
     shown = f"{job.peer_name} {_cell(peer)}"
     if job.also is not None and scale == 1:
         try:
-            shown += f"; {job.also[0]} {measure(job.also[1], problem).seconds:.2f} s"
+            shown += f"; {job.also[0]} {measure(job.also[1], problem, 2).seconds:.2f} s"
         except ValueError as failure:  # As pyfixest reports effects that do not converge.
             shown += f"; {job.also[0]}: {failure}"
     return ours, [*cells, shown, verdict], agrees
@@ -125,18 +125,15 @@ def main() -> int:
         ours, cells, agrees = run(job, 1)
         print("|", " | ".join([job.title, *cells]), "|", flush=True)
         agreed &= agrees
-        larger.append((job, ours.seconds))
-    if not options.quick:
-        print(
-            "\n| At ten times the rows or cells | Ours | Peer | Faster by | Our time grows |"
-            "\n|---|---|---|---|---|"
-        )
-        for job, seconds in larger:
-            ours, cells, agrees = run(job, 10)
-            growth = ours.seconds / seconds
+        if not options.quick:  # At once, since a shared machine's pace drifts over minutes.
+            tenfold, cells, agrees = run(job, 10)
+            growth = tenfold.seconds / ours.seconds
             cells.append(f"{growth:.1f}×{' (goal 12×, **missed**)' if growth > 12 else ''}")
-            print("|", " | ".join([job.title, *cells]), "|", flush=True)
+            larger.append(f"| {' | '.join([job.title, *cells])} |")
             agreed &= agrees
+    if larger:
+        print("\n| At ten times the rows or cells | Ours | Peer | Faster by | Our time grows |")
+        print("|---|---|---|---|---|", *larger, sep="\n")
     if "import" in options.jobs or not options.jobs:
         print(
             f"\n`import econ; econ.fixed_effects` takes {import_ratio():.2f} times `import pandas`."

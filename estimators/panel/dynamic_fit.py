@@ -15,7 +15,7 @@ from ..arrays import Floats, Ints
 from ..covariance.base import Covariance
 from ..fit import Fit, Refit, require_whole_entities
 from .dynamic_equations import DynamicEquations
-from .layout import Layout, group_sums
+from .layout import Layout, earlier_rows, group_sums
 from .least_squares import Undetermined
 from .linear_gmm import GmmProblem, GmmStep
 
@@ -86,9 +86,8 @@ class DynamicFit(Fit):
         assert layout.periods is not None
         rows = np.flatnonzero(layout.gaps == 1)
         entity, residuals = layout.entity[rows], self.residuals()
-        key = entity * (int(layout.periods.max()) + order + 1) + layout.periods[rows]
-        earlier = np.searchsorted(key, key - order)
-        paired = key[earlier] == key - order
+        earlier = earlier_rows(entity, layout.periods[rows], order)
+        paired = earlier >= 0
         if len(np.unique(entity[paired])) < 2:
             raise Undetermined(
                 f"it needs changes in the residuals that are {order} periods apart, in two "

@@ -99,6 +99,15 @@ class Layout:
                 yield entities, self.starts[entities, None] + np.arange(length)
 
 
+def earlier_rows(entity: Ints, periods: Ints, lag: int) -> Ints:
+    """For rows sorted by entity and period, the entity's row so many periods earlier, or −1."""
+    # Distances beyond the lag are cut short, so that periods in nanoseconds cannot overflow.
+    steps = np.minimum(np.diff(periods, prepend=0), abs(lag) + 1)
+    key = np.cumsum(np.where(np.diff(entity, prepend=-1), abs(lag) + 1, steps))
+    places = np.minimum(np.searchsorted(key, key - lag), len(key) - 1)
+    return np.where(key[places] == key - lag, places, -1)
+
+
 def group_sums(values: Floats, groups: Ints, n_groups: int = 0) -> Floats:
     """Sum each line of `values` within groups that need not be consecutive."""
     size = n_groups or int(groups.max()) + 1

@@ -41,8 +41,9 @@ class LaggedProducts:
     @classmethod
     def of(cls, rows: Rows, *, by_entity: bool) -> "LaggedProducts":
         layout, width = rows.layout, len(rows.deviations)
-        span = int(layout.gaps.max()) + 1
-        keys, cells = np.unique(layout.entity * span + layout.gaps, return_inverse=True)
+        span = len(gaps := np.unique(layout.gaps))
+        keys = layout.entity * span + gaps.searchsorted(layout.gaps)
+        keys, cells = np.unique(keys, return_inverse=True)
         _, pooled, kinds = np.unique(keys % span, return_index=True, return_inverse=True)
         weights = np.ones(layout.n_rows) if rows.weights is None else rows.weights
         sums = np.zeros((2, width, len(keys)))
@@ -61,7 +62,7 @@ class LaggedProducts:
         return cls(
             rows.moments(0.0, np.arange(layout.n_entities) if by_entity else None),
             Layout(np.bincount(keys // span)),
-            keys % span,
+            gaps[keys % span],
             np.bincount(cells).astype(float),
             np.asarray(np.bincount(cells, weights), dtype=float),
             sums,

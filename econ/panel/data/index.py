@@ -11,6 +11,7 @@ from econ._core.calendar import Calendar, Step, describe_step, read_calendar, wi
 from econ._core.frames import Level, as_names, column, joint_codes, sorted_codes
 from econ.errors import DataError, DataWarning, OptionError, listing, warn
 from econ.estimators.arrays import Ints
+from econ.estimators.panel.layout import earlier_rows
 
 Coded = dict[tuple[Any, ...], tuple[Ints, "pd.Index[Any]"]]
 """For some columns, or combinations of them: each row's code, and the labels."""
@@ -108,10 +109,8 @@ class PanelIndex:
         if self.keys.cross_sections:
             raise OptionError("lag() and diff() need an entity. Name its column with entity=.")
         periods = require_calendar(self.keys, self.calendar, self.periods, "lag() and diff() need")
-        key = self.entity * (int(periods.max(initial=0)) + abs(lag) + 1) + periods
-        places = np.minimum(np.searchsorted(key, key - lag), len(key) - 1)
         found = np.full(n_rows, -1, dtype=np.intp)
-        found[self.rows] = np.where(key[places] == key - lag, self.rows[places], -1)
+        found[self.rows] = np.append(self.rows, -1)[earlier_rows(self.entity, periods, lag)]
         return found
 
 

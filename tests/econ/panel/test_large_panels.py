@@ -93,13 +93,15 @@ def test_a_shuffled_panel_with_text_labels_gives_the_fit_on_dummies(share, weigh
     assert_allclose(fit.resid, within.to_numpy(float) @ np.append(1, -beta), atol=1e-9)
 
 
-def test_many_entities_with_times_in_nanoseconds_keep_their_rows():
-    ids, period = np.divmod(np.arange(60_000), 3)
+@pytest.mark.parametrize("formula", ["y ~ x", "y ~ lag(x) + lag(x, -1)"])
+def test_many_entities_with_times_in_nanoseconds_keep_their_rows(formula):
+    ids, period = np.divmod(np.arange(140_000), 7)
     x = np.random.default_rng(2).normal(size=(2, len(ids)))
     data = pd.DataFrame({"id": ids, "period": period, "x": x[0], "y": x.sum(axis=0)})
-    data["clock"] = np.array([0, 10**15 + 1, 2 * 10**15 + 2])[period]
+    data["clock"] = period + 10**15 * (period > 3)
+    data["period"] += 100 * (period > 3)
     fits = [
-        econ.fixed_effects("y ~ x", data.sample(frac=1, random_state=0), entity="id", time=time)
+        econ.fixed_effects(formula, data.sample(frac=1, random_state=0), entity="id", time=time)
         for time in ("period", "clock")
     ]
     assert_allclose(fits[1].params, fits[0].params, rtol=1e-12)

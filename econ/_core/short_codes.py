@@ -27,14 +27,16 @@ def text_as_numbers(values: "pd.Series[Any]") -> Ints | None:
     pieces = [chunk[at : at + _PIECE] for chunk in chunks for at in range(0, len(chunk), _PIECE)]
     if len(pieces) > n / 1000:
         return None
-    for some in (pieces[:1], pieces):  # The first piece shows most text to be of another kind.
-        tables = [table for table in in_threads(_places, some, n) if table is not None]
-        if len(tables) < len(some):
+    ends = np.cumsum([len(piece) for piece in pieces])
+    spaces = np.split(np.empty((_LONGEST, n), np.uint8), ends[:-1], axis=1)
+    for some in (1, len(pieces)):  # The first piece shows most text to be of another kind.
+        found = in_threads(lambda at: _places(pieces[at], spaces[at]), range(some), n)
+        if len(tables := [table for table in found if table is not None]) < some:
             return None
         digits = _digits(tables)
         if math.prod(base for _, base in digits.values()) > 4 * n:
             return None
-    numbers, ends = np.zeros(n, dtype=np.intp), np.cumsum([len(piece) for piece in pieces])
+    numbers = np.zeros(n, dtype=np.intp)
 
     def count(at: int) -> None:
         table = tables[at]
@@ -48,14 +50,14 @@ def text_as_numbers(values: "pd.Series[Any]") -> Ints | None:
     return numbers
 
 
-def _places(texts: Any) -> _Bytes | None:
+def _places(texts: Any, space: _Bytes) -> _Bytes | None:
     """The bytes, place × row, with zeros after a text's end."""
     _, offsets, buffer = texts.buffers()
     bounds = np.frombuffer(offsets, np.int64)[texts.offset : texts.offset + len(texts) + 1]
     data, lengths = np.frombuffer(buffer or b"", np.uint8)[: bounds[-1]], np.diff(bounds)
     if texts.null_count or not 0 < lengths.max() <= _LONGEST or not data[bounds[0] :].min():
         return None
-    table, short = np.empty((lengths.max(), len(texts)), np.uint8), lengths.astype(np.uint8)
+    table, short = space[: lengths.max()], lengths.astype(np.uint8)
     for place, line in enumerate(table):
         data[place:].take(bounds[:-1], out=line, mode="clip")
         line *= short > place

@@ -18,8 +18,9 @@ from . import prais
 from .factors import n_components, nested
 from .layout import CHUNK, Layout
 from .least_squares import Undetermined
+from .overlaps import Block, cross, cross_sorted
 from .rows import Rows
-from .schur import Block, Schur, cross, cross_sorted
+from .schur import Schur
 
 MOST_FACTORISED = 10_000
 """Leverages and the REML determinant need a dense factorisation, up to so many levels."""

@@ -10,19 +10,18 @@ are barely connected they are slow, but S then has a narrow band, and its factor
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from threading import Lock
-from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats
 from ..progress import step
 from ..threads import dot, in_threads
 from .least_squares import Undetermined
-from .rows import gram_of, product_of
+from .overlaps import Block, through
+from .rows import product_of
 
-Block = Any
-"""A matrix, dense or sparse."""
 TOLERANCE = 1e-11
 """What is left of a column's correlation with the effects."""
 _PATIENCE = 40
@@ -30,41 +29,6 @@ _PATIENCE = 40
 _MOST_FORMED, _MOST_FACTORED = 2e8, 5e10
 """Multiplications that forming S, and then factorising it, may take."""
 _FACTORISING = Lock()
-
-
-def cross(left: Ints, right: Ints, values: Floats, shape: tuple[int, int]) -> Block:
-    """The sum of the values in each pair of levels."""
-    from scipy.sparse import coo_array
-
-    table = coo_array((values, (left, right)), shape)
-    return table.toarray() if shape[0] * shape[1] <= 2 * len(values) else table
-
-
-def cross_sorted(ends: Ints, right: Ints, values: Floats, width: int) -> Block:
-    """`cross`, where the left levels are the runs of rows between consecutive `ends`."""
-    from scipy.sparse import csr_array
-
-    shape = (len(ends) - 1, width)
-    if shape[0] * width <= 2 * len(values):
-        return csr_array((values, right, ends), shape).toarray()
-    if 2 * np.count_nonzero(right[1:5000] == right[: len(right[:5000]) - 1]) > len(right[:5000]):
-        # Most rows repeat the level before them, as a worker's firm does.
-        changes = np.append(True, right[1:] != right[:-1])
-        begins = np.zeros_like(changes)
-        begins[ends[:-1]] = True
-        runs = np.flatnonzero(changes | begins)
-        ends = np.append(np.flatnonzero(begins[runs]), len(runs))
-        values, right = np.add.reduceat(values, runs), right[runs]
-    return csr_array((values, right, ends), shape)
-
-
-def _divided(block: Block, sizes: Floats) -> Block:
-    """Each row by its size."""
-    if not hasattr(block, "nnz"):
-        return block / sizes[:, None]
-    block = block.tocsr()
-    values = block.data / np.repeat(sizes, np.diff(block.indptr))
-    return type(block)((values, block.indices, block.indptr), block.shape)
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,14 +80,7 @@ class Schur:
 
         def block(pair: tuple[int, int]) -> Block:
             left, right = (self.incidence[j] for j in pair)
-            if left is right and not hasattr(right, "nnz"):
-                shared = gram_of(left.T, 1 / self.sizes)
-            elif hasattr(left, "nnz"):
-                shares = _divided(left, self.sizes).T
-                shared = (shares.tocsr() if hasattr(right, "nnz") else shares) @ right
-            else:
-                shared = left.T @ _divided(right, self.sizes)
-            return csr_array(self.overlap[pair] - shared)
+            return csr_array(self.overlap[pair] - through(left, right, self.sizes))
 
         blocks: list[list[Block]] = [[None] * len(self._spans) for _ in self._spans]
         formed = in_threads(block, self.overlap, sum(c.size for c in self.incidence))
@@ -138,9 +95,17 @@ class Schur:
             _ = self.matrix
         return self
 
+    @cached_property
+    def _bands(self) -> list[Block]:
+        """The rows of a large S in parts, for cores that have no column of their own."""
+        count = min(1 + self.matrix.nnz // 10**6, 8)
+        cuts = np.linspace(0, self.matrix.shape[0], count + 1, dtype=int)
+        return [self.matrix[a:b] for a, b in pairwise(cuts)] if count > 1 else [self.matrix]
+
     def _times(self, levels: Floats) -> Floats:
         if "matrix" in vars(self):
-            return np.asarray(self.matrix @ levels)
+            bands = in_threads(lambda band: band @ levels, self._bands, self.matrix.nnz // 10)
+            return np.concatenate(bands)
         product = -self.totals(self.means(levels))
         for (i, j), block in (*self.overlap.items(), *self._transposed[0].items()):
             product[self._spans[i]] += block @ levels[self._spans[j]]

@@ -77,7 +77,8 @@ class Sample:
         if (names := as_names(names)) in self._levels:
             return self._levels[names]
         codes, labels = (self.coded or {}).get(names) or joint_codes(self.frame, names)
-        codes = codes if self.whole else codes[self.rows]
+        if not self.whole:  # Narrow codes stay in the cache while they are put in order.
+            codes = codes.astype(np.min_scalar_type(-len(labels) - 1))[self.rows].astype(np.intp)
         if codes.min() < 0:
             where = self.frame.index[self.rows[codes < 0]]
             raise DataError(

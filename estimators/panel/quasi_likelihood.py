@@ -18,9 +18,9 @@ from ..covariance.base import Covariance
 from ..fit import Fit, Maximum, Refit
 from ..progress import step
 from .absorb import Absorber
-from .layout import Layout
+from .layout import CHUNK, Layout
 from .least_squares import SINGULAR, solve
-from .rows import gram_of
+from .rows import Rows, gram_of
 
 Link = Literal["log", "logit", "probit"]
 ROUGH = 1e-2
@@ -126,7 +126,7 @@ class QuasiFit(Fit):
             fit.free(columns, weights, ROUGH)
             change = solve(gram_of(columns, weights)).beta
             move = residuals - columns[-1] + np.einsum("j,ji->i", change, columns[:k])
-            size = float(abs(move).max())
+            size = float(np.maximum(move.max(), -move.min()))
             if (separated := _separated(move, outward, size)) is not None:
                 return fit, separated
             share = fit._safe_share(move, weights, residuals) if size > 0.5 else 1.0
@@ -140,9 +140,7 @@ class QuasiFit(Fit):
     def free(self, columns: Floats, weights: Floats, rough: float = 0.0) -> None:
         """Take the effects out of the columns, in place."""
         if self.fixed:
-            sizes = self.layout.sums(weights)
-            for column in columns:
-                column -= self.layout.spread(self.layout.sums(column * weights) / sizes)
+            Rows.split(columns, self.layout, weights)
         if self.absorber is not None:
             replace(self.absorber, weights=weights).sweep(columns, rough)
 
@@ -185,9 +183,10 @@ class QuasiFit(Fit):
 def _separated(move: Floats, outward: Floats, size: float) -> Bools | None:
     if size < 1e-2:
         return None
-    along = move * outward
-    if np.where(outward == 0, abs(move), -along).max() > _CERTAIN * size:
-        return None
+    for rows in (slice(CHUNK), slice(None)):  # The first rows usually rule it out.
+        along = move[rows] * outward[rows]
+        if np.where(outward[rows] == 0, abs(move[rows]), -along).max() > _CERTAIN * size:
+            return None
     return np.asarray(along > 1e-2 * size)
 
 

@@ -157,9 +157,7 @@ def sorted_codes(values: "pd.Series[Any]") -> tuple[Ints, "pd.Index[Any]"]:
             return codes, pd.Index(present + low, name=values.name)
     if (numbered := text_as_numbers(values)) is not None:
         codes, present = compact(numbered)
-        members = np.empty_like(present)
-        members[codes] = np.arange(len(codes))
-        return codes, pd.Index(values.array.take(members), name=values.name)
+        return codes, pd.Index(values.array.take(members(codes, len(present))), name=values.name)
     codes, levels = pd.factorize(values)
     labels = pd.Index(levels, name=values.name)
     if isinstance(labels, pd.CategoricalIndex):
@@ -180,6 +178,13 @@ def compact(codes: Ints) -> tuple[Ints, Ints]:
     return codes if present.all() else (np.cumsum(present) - 1)[codes], np.flatnonzero(present)
 
 
+def members(codes: Ints, count: int) -> Ints:
+    """A position that holds each of so many codes, which must all occur."""
+    found = np.empty(count, dtype=np.intp)
+    found[codes] = np.arange(len(codes))
+    return found
+
+
 def joint_codes(frame: pd.DataFrame, names: Sequence[Hashable]) -> tuple[Ints, "pd.Index[Any]"]:
     """`sorted_codes` for the combinations of several columns."""
     return combined_codes([column(frame, name) for name in names], names)
@@ -195,12 +200,10 @@ def combined_codes(
     rows, joint = np.flatnonzero(complete), np.zeros(complete.sum(), dtype=np.intp)
     for own, labels in parts:
         joint = sorted_codes(pd.Series(joint * len(labels) + own[rows]))[0]
-    codes, members = (
-        np.full(len(complete), -1, dtype=np.intp),
-        np.zeros(joint.max(initial=-1) + 1, dtype=np.intp),
-    )
-    codes[rows], members[joint] = joint, rows
-    arrays = [labels[own[members]] for own, labels in parts]
+    codes = np.full(len(complete), -1, dtype=np.intp)
+    codes[rows] = joint
+    examples = rows[members(joint, joint.max(initial=-1) + 1)]
+    arrays = [labels[own[examples]] for own, labels in parts]
     return codes, pd.MultiIndex.from_arrays(arrays, names=list(names))
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from econ._core.calendar import Calendar
-from econ._core.frames import as_names, column, compact, joint_codes, numbers, refuse_rows
+from econ._core.frames import as_names, column, compact, joint_codes, members, numbers, refuse_rows
 from econ.errors import DataError, OptionError, listing
 from econ.estimators.arrays import Bools, Floats, Ints
 from econ.estimators.panel.factors import components, repeated
@@ -49,11 +49,8 @@ class Sample:
     def places(self) -> Ints | None:
         """Where each of the frame's rows goes, if they are only put in another order. Writing to
         scattered places is quicker than reading from them."""
-        if self.whole or len(self.rows) < len(self.frame):
-            return None
-        places = np.empty_like(self.rows)
-        places[self.rows] = np.arange(len(places))
-        return places
+        n = len(self.frame)
+        return None if self.whole or len(self.rows) < n else members(self.rows, n)
 
     def calendar_periods(self, who: str) -> Ints:
         return require_calendar(self.keys, self.calendar, self.layout.periods, who)

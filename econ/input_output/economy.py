@@ -17,8 +17,8 @@ from econ.errors import DataError, DataWarning, InferenceWarning, announce, coll
 from econ.estimators.arrays import Bools, Floats
 from econ.estimators.input_output import leontief
 from econ.estimators.input_output.identities import dust
-from econ.estimators.input_output.leontief import Leontief
 from econ.estimators.input_output.share_effects import share_effects
+from econ.estimators.input_output.sweeps import LeontiefSystem, leontief_system
 from econ.input_output.inputs import (
     as_square,
     chosen,
@@ -369,11 +369,11 @@ class InputOutput(Result):
             uses, self._sectors, index.set_names(names) if index.nlevels == len(names) else index
         )
 
-    def _requirements(self, uses: pd.DataFrame, system: Leontief) -> pd.DataFrame:
+    def _requirements(self, uses: pd.DataFrame, system: LeontiefSystem) -> pd.DataFrame:
         direct = leontief.per_unit(uses.to_numpy().T, self._output).T
         return labelled(system.solve(direct, transposed=True), self._sectors, uses.columns)
 
-    def _value_added_effects(self, technology: Technology, system: Leontief) -> Floats:
+    def _value_added_effects(self, technology: Technology, system: LeontiefSystem) -> Floats:
         """R = diag(value added per unit) (I − C)⁻¹ A⁺′, since A⁺′ gives net output."""
         gross = system.solve(technology.rybczynski.to_numpy())
         return leontief.per_unit(self._value_added, self._output)[:, None] * gross
@@ -484,10 +484,10 @@ class InputOutput(Result):
         return f"{len(self._sectors):,} sectors"
 
 
-def productive(flows: Floats, output: Floats, sectors: pd.Index[Any]) -> Leontief:
-    """The factorised system, or a refusal that names the sectors at fault."""
-    system = leontief.factorize(flows, output)
-    largest = leontief.largest_multiplier(system, output)
+def productive(flows: Floats, output: Floats, sectors: pd.Index[Any]) -> LeontiefSystem:
+    """The Leontief system, or a refusal that names the sectors at fault."""
+    system = leontief_system(flows, output)
+    largest = leontief.largest_multiplier(system.solve, output)
     if np.isinf(largest):
         culprits = sectors[leontief.unproductive_sectors(flows, output)]
         raise DataError(

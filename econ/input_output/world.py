@@ -12,8 +12,8 @@ import pandas as pd
 import econ
 from econ._core.labels import as_table, positions
 from econ.errors import DataError, OptionError, announce, choose, listing
-from econ.estimators.input_output.leontief import Leontief
 from econ.estimators.input_output.share_effects import share_effects
+from econ.estimators.input_output.sweeps import LeontiefSystem
 from econ.input_output.inputs import chosen, finite_cells, group_of, require_groups, summed
 
 from . import checks, world_sources
@@ -259,13 +259,15 @@ class WorldInputOutput(InputOutput):
         places = {country: at for at, country in enumerate([*self.countries, WORLD])}
         return uses[sorted(uses.columns, key=lambda label: places[label[0]])]
 
-    def _linked(self, intermediates: Intermediates) -> Leontief:
+    def _linked(self, intermediates: Intermediates) -> LeontiefSystem:
         if choose("intermediates", intermediates, ("traded", "domestic")) == "traded":
             return self._system
         homes = pd.factorize(self._homes)[0]
         return productive(self._flows * (homes[:, None] == homes), self._output, self._sectors)
 
-    def _technology(self, system: Leontief, mobile: Labels, specific: Labels) -> WorldTechnology:
+    def _technology(
+        self, system: LeontiefSystem, mobile: Labels, specific: Labels
+    ) -> WorldTechnology:
         moving = chosen(mobile, self._factor_names, "mobile")
         tied = chosen(specific, self._factor_names, "specific")
         if both := [name for name in moving if name in tied]:

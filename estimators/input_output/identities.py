@@ -93,7 +93,8 @@ def aggregates(blocks: Sequence[Floats], unit: float) -> dict[int, list[int]]:
         return {}
     # A negative part lets the others exceed the aggregate by as much.
     spare = [unit - (np.minimum(b, 0).sum(axis=0) if b.min() < 0 else 0 * b[0]) for b in blocks]
-    peaks = first.argmax(axis=1)
+    # In bands, since argmax copies a table that is stored by columns.
+    peaks = np.concatenate([first[at : at + 64].argmax(axis=1) for at in range(0, count, 64)])
     heights = first[np.arange(count), peaks] * (1 - _DISCREPANCY) - spare[0][peaks]
     leaves, found = sizes > 0, {}
     for parent in np.argsort(sizes, kind="stable"):

@@ -4,6 +4,7 @@ The economy is productive when (I − C)⁻¹ exists and is not negative. For C 
 when (I − C)⁻¹ x > 0 for some x > 0, so one more solve settles it.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -49,10 +50,10 @@ def factorize(flows: Floats, output: Floats) -> Leontief:
     return Leontief(lu, pivots, flipped)
 
 
-def largest_multiplier(system: Leontief, output: Floats) -> float:
+def largest_multiplier(solve: Callable[[Floats], Floats], output: Floats) -> float:
     """max_i [(I − C)⁻¹ x]_i / x_i, which no change of units moves; infinite if not productive."""
     active = output > 0
-    multipliers = system.solve(output)[active] / output[active]
+    multipliers = solve(output)[active] / output[active]
     if np.all((multipliers > 0) & (multipliers < _LARGEST_MULTIPLIER)):
         return float(multipliers.max(initial=1.0))
     return float("inf")
@@ -67,7 +68,7 @@ def unproductive_sectors(flows: Floats, output: Floats) -> Ints:
     burden = np.zeros(len(output))
     for members in (np.flatnonzero(groups == group) for group in range(count)):
         block, made = flows[np.ix_(members, members)], output[members]
-        if np.isinf(largest_multiplier(factorize(block, made), made)):
+        if np.isinf(largest_multiplier(factorize(block, made).solve, made)):
             burden[members] = per_unit(np.abs(block).sum(axis=0), made)
     if not burden.any():
         burden = per_unit(np.abs(flows).sum(axis=0), output)

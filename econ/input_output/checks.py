@@ -9,7 +9,8 @@ import pandas as pd
 
 from econ.errors import Caution, DataWarning, listing
 from econ.estimators.arrays import Bools, Floats
-from econ.estimators.input_output.identities import aggregates, allowance, rounding_unit
+from econ.estimators.input_output.aggregates import aggregates
+from econ.estimators.input_output.identities import allowance, rounding_unit
 
 # Net subsidies on inputs, and falls in inventories, can be this large beside a sector's output.
 _SECTOR, _ECONOMY = 0.1, 0.01

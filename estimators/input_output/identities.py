@@ -4,14 +4,13 @@ A sum of k cells, each rounded to a unit u, may miss its total by u(k + 1)/2, an
 more than u(1/2 + √k). Offices also leave small discrepancies, so a thousandth is allowed besides.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Bools, Floats
 
-_DISCREPANCY = 1e-3
-_MOST_TRIED = 16  # lines, all of whose subsets are tried
+DISCREPANCY = 1e-3
+WHOLE = 0.03  # of a total, by which all its cells together may be missed
+MOST_TRIED = 16  # lines, all of whose subsets are tried
 
 
 def rounding_unit(values: Floats) -> float:
@@ -28,14 +27,14 @@ def rounding_unit(values: Floats) -> float:
 def allowance(total: Floats, terms: int, unit: float) -> Floats:
     """How far a sum of so many rounded terms may lie from its total."""
     rounding = unit * min((terms + 1) / 2, 0.5 + np.sqrt(terms))
-    allowed: Floats = rounding + _DISCREPANCY * np.abs(total) + 1e-11 * np.abs(total).sum()
+    allowed: Floats = rounding + DISCREPANCY * np.abs(total) + 1e-11 * np.abs(total).sum()
     return allowed
 
 
 def holds(total: Floats, found: Floats, allowed: Floats) -> bool:
     """Whether an identity holds: for nine in ten of its cells, and closely on the whole."""
     gaps, cells = np.abs(total - found), np.count_nonzero((total != 0) | (found != 0))
-    near = gaps.sum() <= 0.03 * np.abs(total).sum()
+    near = gaps.sum() <= WHOLE * np.abs(total).sum()
     return bool(cells and near and 10 * np.count_nonzero(gaps > allowed) <= cells)
 
 
@@ -45,7 +44,7 @@ def parts_of(total: Floats, lines: Floats, allowed: Floats) -> list[int] | None:
     pool = lines[used]
     if not len(used):
         return None
-    few = len(used) <= _MOST_TRIED + 4 * (len(total) < 2 * len(used))
+    few = len(used) <= MOST_TRIED + 4 * (len(total) < 2 * len(used))
     choices = _subsets(total, pool) if few else np.array([_regressed(total, pool), used >= 0])
     sums = choices @ pool
     errors = np.abs(sums - total).sum(axis=1)
@@ -73,71 +72,12 @@ def _regressed(total: Floats, lines: Floats) -> Bools:
     basis, kept = np.zeros((0, len(total))), []
     for at in np.argsort(np.abs(lines).sum(axis=1), kind="stable"):
         rest = lines[at] - (basis @ lines[at]) @ basis
-        if np.linalg.norm(rest) > _DISCREPANCY * np.linalg.norm(lines[at]):
+        if np.linalg.norm(rest) > DISCREPANCY * np.linalg.norm(lines[at]):
             basis = np.vstack([basis, rest / np.linalg.norm(rest)])
             kept.append(at)
     chosen = np.zeros(len(lines), dtype=bool)
     chosen[kept] = np.linalg.lstsq(lines[kept].T, total, rcond=None)[0] > 0.5
     return chosen
-
-
-def aggregates(blocks: Sequence[Floats], unit: float) -> dict[int, list[int]]:
-    """The sectors that are sums of two or more others in every block, each with its finest parts.
-
-    Each block has a row for each sector: its sales, say, and its purchases. A part can nowhere
-    exceed its aggregate, which leaves few sectors to be tried, so the work grows with the cells.
-    """
-    count, first = len(blocks[0]), blocks[0]
-    sizes = sum((block.sum(axis=1) for block in blocks), np.zeros(count))
-    if count < 3 or _proportional(first, sizes):
-        return {}
-    # A negative part lets the others exceed the aggregate by as much.
-    spare = [unit - (np.minimum(b, 0).sum(axis=0) if b.min() < 0 else 0 * b[0]) for b in blocks]
-    # In bands, since argmax copies a table that is stored by columns.
-    peaks = np.concatenate([first[at : at + 64].argmax(axis=1) for at in range(0, count, 64)])
-    heights = first[np.arange(count), peaks] * (1 - _DISCREPANCY) - spare[0][peaks]
-    leaves, found = sizes > 0, {}
-    for parent in np.argsort(sizes, kind="stable"):
-        if not leaves[parent]:
-            continue
-        pool = np.flatnonzero(leaves & (sizes < sizes[parent]) & (heights <= first[parent][peaks]))
-        for block, room in zip(blocks[::-1], spare[::-1], strict=True):
-            pool = _beneath(block, parent, room, pool, sizes) if len(pool) else pool
-        if len(pool) > 1 and (parts := _family(blocks, parent, pool, unit)):
-            found[int(parent)], leaves[parent] = parts, False
-    return found
-
-
-def _proportional(lines: Floats, sizes: Floats) -> bool:
-    """If all sectors are alike but for their size, a sum is no sign of double counting."""
-    sample = lines[:50, :50]
-    return bool(np.linalg.matrix_rank(sample, 1e-9 * np.abs(sample).max()) < 2 or not sizes.any())
-
-
-def _beneath(block: Floats, parent: int, room: Floats, pool: Ints, sizes: Floats) -> Ints:
-    """Those of the pool that nowhere exceed the parent; none, if they are too small to fill it."""
-    start = 0
-    while sizes[pool].sum() >= 0.9 * sizes[parent]:
-        if start >= block.shape[1]:
-            return pool
-        cells = slice(start, start := 8 + 4 * start)
-        ceiling = block[parent, cells] * (1 + _DISCREPANCY) + room[cells]
-        pool = pool[(block[pool, cells] <= ceiling).all(axis=1)]
-    return pool[:0]
-
-
-def _family(blocks: Sequence[Floats], parent: int, pool: Ints, unit: float) -> list[int]:
-    total = np.concatenate([block[parent] for block in blocks])
-    lines = np.hstack([block[pool] for block in blocks])
-    allowed = allowance(total, len(pool), unit)
-    # In a sector whose cells are all rounding, anything would add up.
-    if np.count_nonzero(np.abs(total) > 2 * unit) < 4:
-        return []
-    if holds(total, lines.sum(axis=0), allowed) and len(pool) > _MOST_TRIED:
-        return [int(at) for at in pool]
-    parts = parts_of(total, lines, allowed) or []
-    exact = (np.abs(total - lines[parts].sum(axis=0)) <= allowance(total, len(parts), unit)).mean()
-    return [int(at) for at in pool[parts]] if len(parts) > 1 and exact > 0.98 else []
 
 
 def dust(output: Floats, inputs: Floats) -> Bools:

@@ -6,7 +6,8 @@ import numpy as np
 
 from econ.errors import Caution, DataWarning, listing
 from econ.estimators.arrays import Floats
-from econ.estimators.input_output.identities import aggregates, allowance, rounding_unit
+from econ.estimators.input_output.aggregates import aggregates
+from econ.estimators.input_output.identities import allowance, rounding_unit
 
 from .vocabulary import TOTALS, Label, role_of
 

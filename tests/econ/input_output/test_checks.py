@@ -7,7 +7,8 @@ from numpy.testing import assert_allclose
 
 import econ
 from econ.errors import DataWarning
-from econ.estimators.input_output.identities import aggregates, parts_of
+from econ.estimators.input_output.aggregates import aggregates
+from econ.estimators.input_output.identities import parts_of
 
 FLOWS = pd.DataFrame([[10, 5, 5], [10, 60, 15], [15, 35, 60]], [*"ABC"], [*"ABC"], float)
 OUTPUT = pd.Series({"A": 100.0, "B": 200, "C": 300})
@@ -38,6 +39,21 @@ def test_aggregates_are_found_through_rounding_and_nothing_else_is(seed):
     sums = np.vstack([np.eye(30), np.isin(range(30), parts), np.ones(30)])
     listed = (sums @ flows @ sums.T).round(2)
     assert aggregates([listed, listed.T], 0.01) == {30: parts, 31: list(range(30))}
+
+
+def test_aggregates_are_found_in_a_world_table_of_which_few_sectors_are_tried(
+    data_folder, monkeypatch
+):
+    flows = econ.WorldInputOutput.from_wiod(data_folder / "wiod/wiot_2005.RData").flows.to_numpy()
+    families = {1435: list(range(317, 331)), 1436: [70, 700, 1400]}
+    sums = np.vstack([np.eye(1435), *(np.isin(range(1435), parts) for parts in families.values())])
+    listed, tried = sums @ flows @ sums.T, []
+    monkeypatch.setattr(
+        "econ.estimators.input_output.aggregates.parts_of",
+        lambda *given: tried.append(1) or parts_of(*given),
+    )
+    assert aggregates([listed, listed.T], 1.0) == families
+    assert len(tried) < 100
 
 
 def test_of_two_ways_to_make_a_total_the_shorter_is_taken():

@@ -10,12 +10,13 @@ from typing import TypeVar
 
 import numpy as np
 
-from .arrays import Floats
+from .arrays import Floats, Ints
 
 _Item = TypeVar("_Item")
 _Outcome = TypeVar("_Outcome")
 _WORTHWHILE = 100_000
 _MOST = 8
+_RUN = 65_536
 
 
 def _cores() -> int:
@@ -60,6 +61,19 @@ def in_threads(
             helpers.callback(ahead(work))
         work()
     return [outcomes[place] for place in range(len(items))]
+
+
+def in_slices(task: Callable[[slice], _Outcome], size: int) -> list[_Outcome]:
+    """The task on runs of so many rows, each short enough for its temporaries to stay cached."""
+    runs = [slice(first, min(first + _RUN, size)) for first in range(0, size, _RUN)]
+    return in_threads(task, runs, size)
+
+
+def integers(formula: Callable[[slice], Ints], size: int) -> Ints:
+    """An array whose every run of rows is the formula's for that run."""
+    found = np.empty(size, dtype=np.intp)
+    in_slices(lambda rows: np.copyto(found[rows], formula(rows)), size)
+    return found
 
 
 def dot(left: Floats, right: Floats) -> float:

@@ -10,6 +10,7 @@ import pandas as pd
 from econ._core.short_codes import text_as_numbers
 from econ.errors import DataError, listing, nearest
 from econ.estimators.arrays import Bools, Floats, Ints
+from econ.estimators.threads import in_slices, integers
 
 Names = str | Sequence[str]
 _COPY_ON_WRITE = int(pd.__version__.split(".")[0]) >= 3
@@ -150,10 +151,10 @@ def refuse_rows(bad: Bools, index: "pd.Index[Any]", problem: str, remedy: str) -
 def sorted_codes(values: "pd.Series[Any]") -> tuple[Ints, "pd.Index[Any]"]:
     """Each row's place among the sorted labels that occur (−1 if missing), and those labels."""
     if isinstance(values.dtype, np.dtype) and values.dtype.kind == "i" and len(values):
-        array = values.to_numpy()
-        low, high = int(array.min()), int(array.max())
-        if high - low <= 4 * len(array):
-            codes, present = compact(np.subtract(array, low, dtype=np.intp))
+        array, n = values.to_numpy(), len(values)
+        lows, highs = zip(*in_slices(lambda at: (array[at].min(), array[at].max()), n), strict=True)
+        if int(max(highs)) - (low := int(min(lows))) <= 4 * n:
+            codes, present = compact(integers(lambda at: array[at] - np.intp(low), n))
             return codes, pd.Index(present + low, name=values.name)
     if (numbered := text_as_numbers(values)) is not None:
         codes, present = compact(numbered)
@@ -174,14 +175,26 @@ def sorted_codes(values: "pd.Series[Any]") -> tuple[Ints, "pd.Index[Any]"]:
 def compact(codes: Ints) -> tuple[Ints, Ints]:
     """Renumber codes without holes. Also returns the old code of each new one."""
     present = np.zeros(codes.max(initial=-1) + 1, dtype=bool)
-    present[codes] = True
-    return codes if present.all() else (np.cumsum(present) - 1)[codes], np.flatnonzero(present)
+    for first in range(0, len(codes), step := 4 * len(present) + 65_536):
+        present[codes[first : first + step]] = True
+        if present.all():  # As years do, in the first rows.
+            break
+    old = np.flatnonzero(present)
+    if len(old) == len(present):
+        return codes, old
+    new = np.empty(len(present), dtype=np.min_scalar_type(len(old)))  # Narrow, for the cache.
+    new[old] = np.arange(len(old))
+    return integers(lambda rows: new.take(codes[rows]), len(codes)), old
 
 
 def members(codes: Ints, count: int) -> Ints:
-    """A position that holds each of so many codes, which must all occur."""
+    """Any one position that holds each of so many codes, which must all occur."""
     found = np.empty(count, dtype=np.intp)
-    found[codes] = np.arange(len(codes))
+
+    def place(rows: slice) -> None:
+        found[codes[rows]] = np.arange(rows.start, rows.stop)
+
+    in_slices(place, len(codes))
     return found
 
 

@@ -12,6 +12,7 @@ from econ._core.frames import Level, as_names, column, joint_codes, sorted_codes
 from econ.errors import DataError, DataWarning, OptionError, listing, warn
 from econ.estimators.arrays import Ints
 from econ.estimators.panel.layout import earlier_rows
+from econ.estimators.threads import integers
 
 Coded = dict[tuple[Any, ...], tuple[Ints, "pd.Index[Any]"]]
 """For some columns, or combinations of them: each row's code, and the labels."""
@@ -89,12 +90,13 @@ class PanelIndex:
             distinct, places = np.unique(calendar.ticks, return_inverse=True)
             key = entity * len(distinct) + np.append(places, 0)[codes]
 
-        rows = np.flatnonzero(present)
-        if len(rows) < n:
-            key = key[rows]
+        kept = None if present.all() else np.flatnonzero(present)
+        key = key if kept is None else key[kept]
         if (key[1:] < key[:-1]).any():
-            order, key = _sorted(key)
-            rows = rows[order] if len(rows) < n else order
+            rows, key = _sorted(key)
+            rows = rows if kept is None else kept[rows]
+        else:
+            rows = np.arange(n) if kept is None else kept
         entity = key
         if calendar is not None:
             entity = key // max(len(distinct), 1)
@@ -156,10 +158,11 @@ def _sorted(key: Ints) -> tuple[Ints, Ints]:
             return slots[taken], taken
     if int(key.max()) < 2**62 >> (bits := len(key).bit_length()):
         # Sorting numbers is far quicker than ordering them, so each carries its own place.
-        packed = key << bits
-        packed |= np.arange(len(key))
+        packed = integers(lambda at: key[at] << bits | np.arange(at.start, at.stop), len(key))
         packed.sort()
-        return packed & ((1 << bits) - 1), packed >> bits
+        order = integers(lambda at: packed[at] & ((1 << bits) - 1), len(key))
+        packed >>= bits
+        return order, packed
     return (order := np.argsort(key, kind="stable")), key[order]
 
 

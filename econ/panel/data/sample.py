@@ -14,6 +14,7 @@ from econ.errors import DataError, OptionError, listing
 from econ.estimators.arrays import Bools, Floats, Ints
 from econ.estimators.panel.factors import components, repeated
 from econ.estimators.panel.layout import Layout
+from econ.estimators.threads import integers
 from econ.panel.data.index import Coded, Keys, PanelIndex, require_calendar
 
 
@@ -75,7 +76,8 @@ class Sample:
             return self._levels[names]
         codes, labels = (self.coded or {}).get(names) or joint_codes(self.frame, names)
         if not self.whole:  # Narrow codes stay in the cache while they are put in order.
-            codes = codes.astype(np.min_scalar_type(-len(labels) - 1))[self.rows].astype(np.intp)
+            narrow = codes.astype(np.min_scalar_type(-len(labels) - 1))
+            codes = integers(lambda at: narrow.take(self.rows[at]), len(self.rows))
         if codes.min() < 0:
             where = self.frame.index[self.rows[codes < 0]]
             raise DataError(

@@ -1,7 +1,8 @@
 """The normal equations of many effects: S b = r, with S = O − C′ diag(a)⁻¹ C.
 
 O holds the overlaps of the levels, and C their overlaps with the levels of one leading factor,
-whose sizes are a and which has been eliminated. S is singular, and any solution will do.
+whose sizes are a and which has been eliminated. S is singular. Scaling by the diagonal of O leads
+to the solution of least weighted squares, so another scaling would move the effects that users see.
 
 Conjugate gradients need only products with S, which is formed only if it is sparse. Where levels
 are barely connected they are slow, but S then has a narrow band, and its factorisation takes over.

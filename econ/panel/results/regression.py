@@ -150,7 +150,11 @@ class RegressionResult(CoefficientResult):
 
     @property
     def absorbed_effects(self) -> dict[str, pd.Series[float]]:
-        """The effects of each factor in `absorb`, measured from its first level."""
+        """The effects of each factor in `absorb`, measured from its first level.
+
+        The data compare only levels that entities or other factors connect, as workers who move
+        connect firms. The distance between two levels that are not connected is arbitrary.
+        """
         found = self._model.estimator.fitted_effects(self._model)
         return {str(effect.factor): effect.values for effect in found[1:]}
 

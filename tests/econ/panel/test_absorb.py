@@ -95,6 +95,14 @@ def workers(n, firms, reach):
     return data.assign(firm=firm, y=data["y"] * spread + data["x1"] + np.sin(firm))
 
 
+def test_many_levels_in_unconnected_sets_have_the_same_mean_effect_in_each():
+    data = pd.concat([workers(3000, 400, 200), workers(900, 300, 150)], keys=["a", "b"])
+    data.loc["b", ["id", "firm", "y"]] = (data.loc["b", ["id", "firm", "y"]] + 5000).to_numpy()
+    effects = econ.fixed_effects(F, data, **KEYS, absorb="firm").absorbed_effects["firm"]
+    first, second = data["firm"].map(effects).groupby(level=0).mean()
+    assert first == pytest.approx(second, abs=1e-8)
+
+
 def test_a_ring_of_firms_equals_the_dense_solution(same, monkeypatch):
     data, options = workers(3000, 700, 2), KEYS | {"absorb": ["firm", "t"]}
     ours = econ.fixed_effects(F, data, **options)

@@ -63,6 +63,20 @@ def test_one_odd_label_at_the_end_is_not_mistaken_for_another(last):
     assert pa.array(labels.array.take(codes, allow_fill=True)).equals(pa.array(values))
 
 
+@pytest.mark.parametrize(
+    "pool",
+    [np.int8([-128, 0, 127]), np.arange(256) * 3, np.arange(257) * 2 - 9, np.arange(70_000) * 2],
+    ids=len,
+)
+@pytest.mark.parametrize("in_order", [False, True])
+def test_integers_are_numbered_in_their_order(pool, in_order):
+    values = np.random.default_rng(0).choice(pool, N)
+    values = np.sort(values) if in_order else values
+    codes, labels = sorted_codes(pd.Series(values))
+    assert_array_equal(labels, np.unique(values))
+    assert_array_equal(labels[codes], values)
+
+
 def test_labels_that_are_all_empty_are_one():
     assert_coded_as_by_python(texts([""]))
 

@@ -20,6 +20,8 @@ import pandas as pd
 import panel_jobs
 from panel_jobs import Job, Timed
 
+from econ.errors import FileError
+
 _BUDGET, _FEWEST = 4.0, 12
 """Seconds spent repeating a run, and the fewest runs of ours. The fastest counts."""
 
@@ -70,7 +72,8 @@ def run(job: Job, scale: int) -> tuple[Timed, list[str], bool]:
     if job.peer_name in ("lme4", "nlme") and not shutil.which("Rscript"):
         return ours, [*cells, f"{job.peer_name}: R is not installed", ""], True
     peer = measure(job.peer, problem, _FEWEST if scale == 1 else 3)
-    gap = (abs(ours.answer - peer.answer) / abs(peer.answer).max(axis=1, keepdims=True)).max()
+    sizes = abs(peer.answer).max(axis=1, keepdims=True).clip(1e-300)  # A row can be all zeros.
+    gap = (abs(ours.answer - peer.answer) / sizes).max()
     ratio, agrees = peer.seconds / ours.seconds, bool(gap <= job.tolerance)
     verdict = f"{ratio:,.{0 if ratio > 20 else 1 if ratio > 2 else 2}f}×"
     if scale == 1:
@@ -108,6 +111,7 @@ def main() -> int:
             1.5,
             1e-9,
         ),
+        _from_module("wiod", "wiod_job", "The same on WIOD, 1,435 sectors", "pymrio", 2 / 3, 1e-9),
         _from_module("ras", "ras_job", "RAS, 2,000 × 2,000", "ipfn", 8, 1e-6),
         _from_module("read", "read_job", "`read_table`, 46 MB of CSV", "pandas", 0.5, 1e-12),
     ]
@@ -122,7 +126,11 @@ def main() -> int:
     agreed, larger = True, []
     print("| Job | Ours | Peer | Faster by |\n|---|---|---|---|")
     for job in chosen:
-        ours, cells, agrees = run(job, 1)
+        try:
+            ours, cells, agrees = run(job, 1)
+        except FileError as failure:  # A table that cannot be downloaded.
+            print(f"| {job.title} | Not run: {failure} | | |")
+            continue
         print("|", " | ".join([job.title, *cells]), "|", flush=True)
         agreed &= agrees
         if not options.quick:  # At once, since a shared machine's pace drifts over minutes.

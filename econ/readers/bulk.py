@@ -6,7 +6,7 @@ file is read cell by cell, so the result never depends on the way that it was re
 
 import codecs
 import re
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -18,12 +18,12 @@ import pyarrow.csv
 from numpy.typing import NDArray
 
 from econ.errors import EconError, collected
-from econ.estimators.threads import in_threads
+from econ.estimators.threads import ahead, in_threads
 
 from .delimited import is_prose, split_text
 from .exports import as_plain_table
 from .layout import SheetLayout, find_layout
-from .numbers import as_bytes
+from .numbers import USUAL_MARKS, PlainNumbers, as_bytes, plain_numbers, present
 from .raw import RawColumn
 from .sheet import Sheet, filled, is_number
 from .sizes import Buffer
@@ -42,6 +42,8 @@ class _Parts:
     middle: memoryview
     lines: int
     quoted: bool
+    padded: bool
+    """Whether a cell may start with a zero and a digit, which would make its column codes."""
 
 
 def read_bulk(
@@ -51,8 +53,12 @@ def read_bulk(
     header: int | bool | None,
     keep_total: bool,
     missing: Sequence[str],
+    usual: bool = False,
 ) -> dict[int, RawColumn] | None:
-    """The columns of UTF-8 text by position, or None if it has to be read cell by cell."""
+    """The columns of UTF-8 text by position, or None if it has to be read cell by cell.
+
+    `usual` says that no option changes how numbers are read, so that their text can be let go.
+    """
     if separator == " " or not separator.isascii():
         return None
     try:
@@ -67,27 +73,31 @@ def read_bulk(
     below = layout.rows[len(above) :]
     if heard or not _continues(layout, above, below):
         return None
-    if (middle := _table(parts, separator, layout.width)) is None:
-        return None
-    if not all(in_threads(partial(_is_dull, layout), middle.to_batches(), len(middle))):
+    ends = {at: pa.array(sheet.column(at, layout.rows), pa.string()) for at in layout.names}
+    outer = {at: plain_numbers(pa.chunked_array([ends[at]]), ()) for at in ends if usual}
+    floats = {at: found.values for at, found in outer.items() if found and found.needs_point}
+    if parts.padded or not floats or (middle := _table(parts, separator, layout, floats)) is None:
+        floats, middle = {}, _table(parts, separator, layout, ())
+    if middle is None:
         return None
     numbers = np.array(sheet.numbers)
     between = _HEAD + 1 + np.arange(parts.lines)
     lines = np.concatenate([numbers[above], between, numbers[below] + parts.lines])
 
-    def cells(at: int) -> Any:
-        first, last = (pa.array(sheet.column(at, rows), pa.string()) for rows in (above, below))
-        return pa.chunked_array([first, *middle[at].chunks, last])
+    def column(at: int) -> RawColumn:
+        own = pa.array(floats[at]) if at in floats else ends[at]
+        cells = pa.chunked_array([own[: len(above)], *middle[at].chunks, own[len(above) :]])
+        coming = ahead(lambda: PlainNumbers(cells.to_numpy(), True, True)) if at in floats else None
+        return RawColumn(layout.names[at], cells, sheet, lines, missing, coming)
 
-    return {
-        at: RawColumn(label, cells(at), sheet, lines, missing) for at, label in layout.names.items()
-    }
+    return {at: column(at) for at in ends}
 
 
 def _parts(data: memoryview, name: str, separator: str) -> _Parts | None:
     codes = np.frombuffer(data, np.uint8)
-    found = in_threads(lambda at: _survey(codes[at:]), range(0, len(codes), _PIECE), len(codes))
-    lines, quotes, spaced, lone = np.reshape(found, (-1, 4)).sum(axis=0).tolist()
+    pieces = [codes[at:] for at in range(0, len(codes), _PIECE)]
+    found = in_threads(partial(_survey, separator=separator), pieces, len(codes))
+    lines, quotes, spaced, lone, padded = np.reshape(found, (-1, 5)).sum(axis=0).tolist()
     if (lines := lines - _HEAD - _TAIL + (bytes(data[-1:]) != b"\n")) <= 0:
         return None
     # Arrow would count a lone carriage return as a line, and keep a quote that follows a space.
@@ -102,16 +112,26 @@ def _parts(data: memoryview, name: str, separator: str) -> _Parts | None:
     if as_plain_table(ends) is not ends or bytes(data[start : start + 3]) == codecs.BOM_UTF8:
         return None
     # With the tail's first line, so that a quotation mark that is left open costs a row.
-    return _Parts(ends, data[start : stop + len(first.encode()) + 1], lines, quotes > 0)
+    return _Parts(ends, data[start : stop + len(first.encode()) + 1], lines, quotes > 0, padded > 0)
 
 
-def _survey(codes: NDArray[np.uint8]) -> tuple[int, bool, bool, bool]:
-    """The first piece's line ends, and whether it has a quote, one after a space, or a lone CR."""
-    piece, after = codes[:_PIECE], codes[1 : _PIECE + 1]
+def _survey(codes: NDArray[np.uint8], separator: str) -> tuple[int, bool, bool, bool, bool]:
+    """The first piece's line ends. Whether it has a quote, one after a space, a lone CR, or 007."""
+    piece, after, third = (codes[at : _PIECE + at] for at in range(3))
     quoted, returns = (codes[: _PIECE + 1] == ord('"')).any(), piece == ord("\r")
     spaced = quoted and ((piece[: len(after)] == ord(" ")) & (after == ord('"'))).any()
     lone = returns.any() and (returns & (np.append(after, piece[len(after) :]) != ord("\n"))).any()
-    return int(np.count_nonzero(piece == ord("\n"))), bool(quoted), bool(spaced), bool(lone)
+    # Line ends, spaces and the quotation mark all come before the comma.
+    zeros = np.less_equal(piece, ord(","), out=returns)
+    if separator > ",":
+        zeros |= piece == ord(separator)
+    zeros = zeros[: len(third)]
+    zeros &= after[: len(third)] == ord("0")
+    if not quoted:
+        zeros &= third >= ord("0")
+    padded = zeros.any() and np.isin(third[zeros], list(b'"0123456789')).any()
+    lines = int(np.count_nonzero(piece == ord("\n")))
+    return lines, bool(quoted), bool(spaced), bool(lone), bool(padded)
 
 
 def _line_end(codes: NDArray[np.uint8], nth: int) -> int:
@@ -135,31 +155,41 @@ def _continues(layout: SheetLayout, above: list[int], below: list[int]) -> bool:
     )
 
 
-def _table(parts: _Parts, separator: str, width: int) -> Any | None:
-    names = list(map(str, range(width)))
+def _table(
+    parts: _Parts, separator: str, layout: SheetLayout, floats: Container[int]
+) -> Any | None:
+    """The lines between the ends: as text, but for the columns that Arrow is to read as floats."""
+    kinds = {str(at): pa.float64() if at in floats else pa.string() for at in range(layout.width)}
     # Each block costs something for every column, so wide files take larger ones.
-    block = max(2**22, 2**14 * width)
+    block = max(2**22, 2**14 * layout.width)
     try:
         table = pyarrow.csv.read_csv(
             pa.py_buffer(parts.middle),
-            pyarrow.csv.ReadOptions(column_names=names, block_size=min(block, 2**28)),
+            pyarrow.csv.ReadOptions(column_names=list(kinds), block_size=min(block, 2**28)),
             pyarrow.csv.ParseOptions(
                 delimiter=separator, newlines_in_values=parts.quoted, ignore_empty_lines=False
             ),
             pyarrow.csv.ConvertOptions(
-                check_utf8=False, column_types=dict.fromkeys(names, pa.string())
+                check_utf8=False, column_types=kinds, null_values=USUAL_MARKS
             ),
         )
     except pa.ArrowInvalid:
         return None
-    return table.slice(0, parts.lines) if len(table) == parts.lines + 1 else None
+    if len(table) != parts.lines + 1:
+        return None
+    table = table.slice(0, parts.lines)
+    dull = in_threads(partial(_is_dull, layout), table.to_batches(), len(table))
+    return table if all(dull) else None
 
 
 def _is_dull(layout: SheetLayout, table: Any) -> bool:
     """No row is blank, a title or the header again, and no unnamed column starts among them."""
+    floats = {at for at, column in enumerate(table.columns) if column.type == pa.float64()}
+    if not all(_is_modest(table[at]) for at in floats):
+        return False
     counts = np.zeros(len(table), dtype=np.int32)
-    for column in table.columns:
-        counts += _VISIBLE.take(as_bytes(column).first)
+    for at, column in enumerate(table.columns):
+        counts += present(column) if at in floats else _VISIBLE.take(as_bytes(column).first)
         if counts.min(initial=2) > 1:
             break
     else:
@@ -168,5 +198,14 @@ def _is_dull(layout: SheetLayout, table: Any) -> bool:
     if any(pc.any(pc.not_equal(table[at], "")).as_py() for at in unnamed):
         return False
     for at, text in enumerate(layout.header):
-        table = table.filter(pc.ends_with(table[at], text)) if text and len(table) else table
+        if text and len(table) and at not in floats:
+            if not (alike := pc.ends_with(table[at], text)).true_count:
+                return True
+            table = table.filter(alike)
     return not (layout.header and len(table))
+
+
+def _is_modest(floats: Any) -> bool:
+    """Nineteen digits can be a code, and Arrow has its own spellings of infinity and NaN."""
+    values = np.frombuffer(floats.buffers()[1], np.float64, len(floats), 8 * floats.offset)
+    return bool(values.min(initial=0) > -1e18 and values.max(initial=0) < 1e18)

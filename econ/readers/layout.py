@@ -45,9 +45,11 @@ def find_layout(
 ) -> SheetLayout:
     if not sheet.rows:
         raise DataError(f"{sheet.name} is empty. Save or download it again.")
-    if header is not False:
-        sheet = _chosen_table(as_plain_table(sheet), header, missing)
+    sheet = sheet if header is False else as_plain_table(sheet)
     numeric = _numeric_columns(sheet.rows[:_SAMPLE])
+    chosen = sheet if header is False else _chosen_table(sheet, numeric, header, missing)
+    if chosen is not sheet:
+        sheet, numeric = chosen, _numeric_columns(chosen.rows[:_SAMPLE])
     if header is False:
         start, labels = 0, [""] * max(map(len, sheet.rows))
     else:
@@ -77,12 +79,14 @@ def find_layout(
     return SheetLayout(sheet, _names(sheet, labels, rows), rows, numeric, repeat or (), len(labels))
 
 
-def _chosen_table(sheet: Sheet, header: int | None, missing: Sequence[str]) -> Sheet:
+def _chosen_table(
+    sheet: Sheet, numeric: set[int], header: int | None, missing: Sequence[str]
+) -> Sheet:
     top = chosen = None if header is None else _given_header(sheet, header)
     if header is None:
         # Two tables can confuse the search, and their number is then the better message.
         with suppress(DataError):
-            top = _find_header(sheet, _numeric_columns(sheet.rows[:_SAMPLE]))
+            top = _find_header(sheet, numeric)
     starts = find_headers(sheet, top, missing)
     return one_table(sheet, starts, chosen) if len(starts) > 1 else sheet
 

@@ -17,7 +17,7 @@ Mask = NDArray[np.bool_]
 _PLAIN = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
 _NUMBER_START = r"^([^A-Za-z]|(?i:inf))"
 _GROUPED = r"^-?[1-9]\d{0,2}\.\d{3}([eE][-+]?\d+)?$"
-_USUAL_MARKS = ("", "NA", "NaN", "nan", "N/A", "NULL", ".", "..", ":")
+USUAL_MARKS = ("", "NA", "NaN", "nan", "N/A", "NULL", ".", "..", ":")
 _FLAG = r"(\d) ?([*†‡¹²³⁴⁵⁶⁷⁸⁹ᵃᵇᶜ]+|\[\w{1,2}\]|\([a-z]\)| \(\d\)| [bdeprsu]{1,2}|\\\d\\)$"
 _WIDE = str.maketrans("０１２３４５６７８９．，－＋％", "0123456789.,-+%")
 _REWRITES = (
@@ -133,7 +133,7 @@ class PlainNumbers:
 
 def plain_numbers(cells: Any, missing: Sequence[str]) -> PlainNumbers | None:
     """A short cut for a column as programs write it; None if any cell needs a closer look."""
-    marks = pa.array([*_USUAL_MARKS, *missing], pa.string())
+    marks = pa.array([*USUAL_MARKS, *missing], pa.string())
     values, start, has_point, needs_point = np.empty(len(cells)), 0, False, False
     for chunk in filter(len, cells.chunks):
         if (found := _plain_part(chunk, marks, bool(missing))) is None:

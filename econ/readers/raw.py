@@ -33,12 +33,14 @@ class RawColumn:
 
     name: str
     source: Any
-    """The cell in each row: a chunked Arrow array of text, or a workbook's list."""
+    """The cell in each row: a chunked Arrow array, or a workbook's list. Floats need `coming`."""
     sheet: Sheet
     lines: Any
     missing: Sequence[str]
     coming: Callable[[], PlainNumbers | None] | None = None
     """`plain`, if another thread is at work on it."""
+    encoding: Callable[[], tuple[Any, Any]] | None = None
+    """`_encoded`, likewise."""
 
     @property
     def where(self) -> str:
@@ -63,29 +65,31 @@ class RawColumn:
         return plain_numbers(self.source, self.missing) if self.sheet.separator else None
 
     def begun(self) -> "RawColumn":
-        """The column, with its numbers being read in the background if it is long."""
-        if not self.sheet.separator or len(self.source) < _LONG:
+        """The column, with its numbers or labels being read in the background if it is long."""
+        if self.coming or not self.sheet.separator or len(self.source) < _LONG:
             return self
+        if matches(self.source[:100], r"^\pL").all():
+            return replace(self, encoding=ahead(partial(_encode, self.source)))
         return replace(self, coming=ahead(partial(plain_numbers, self.source, self.missing)))
 
-    @cached_property
+    @property
     def in_full(self) -> Any:
         """A text file's cell in each row, of the type that `cells` and pandas' text have."""
-        return self.source.cast(pa.large_string())
+        return self._encoded[0]
 
     @cached_property
-    def _encoded(self) -> Any:
-        return self.in_full.dictionary_encode().chunks
+    def _encoded(self) -> tuple[Any, Any]:
+        return self.encoding() if self.encoding else _encode(self.source)
 
     @cached_property
     def codes(self) -> Any:
         if not self.sheet.separator:
             return np.arange(len(self.source))
-        return np.concatenate([chunk.indices.to_numpy() for chunk in self._encoded])
+        return np.concatenate([chunk.indices.to_numpy() for chunk in self._encoded[1]])
 
     @property
     def cells(self) -> Any:
-        return self._encoded[-1].dictionary if self.sheet.separator else self.source
+        return self._encoded[1][-1].dictionary if self.sheet.separator else self.source
 
     @cached_property
     def texts(self) -> Any:
@@ -137,6 +141,11 @@ class RawColumn:
         if self.is_code or self.words.any():
             return set()
         return {mark for mark in ".," if self.numerals.only(mark).any()}
+
+
+def _encode(cells: Any) -> tuple[Any, Any]:
+    texts = cells.cast(pa.large_string())
+    return texts, texts.dictionary_encode().chunks
 
 
 def raw_columns(layout: SheetLayout, missing: Sequence[str]) -> dict[int, RawColumn]:

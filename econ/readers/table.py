@@ -129,7 +129,8 @@ def read_table(
         raise OptionError(f"{file.name} is a text file, and has no sheets. Leave out sheet=.")
     else:
         data, separator = as_utf8(data, file.name, encoding, separator)
-        cells = read_bulk(data, file.name, separator, header, keep_total, marks) or {}
+        usual = not marks and decimal != "," and isinstance(text, tuple) and not text
+        cells = read_bulk(data, file.name, separator, header, keep_total, marks, usual) or {}
         if not cells:
             require_size(len(data), f"{file.name}, whose lines are not all regular,")
             source = split_text(str(data, errors="surrogatepass"), file.name, separator)

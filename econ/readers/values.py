@@ -70,16 +70,16 @@ def as_words(column: RawColumn, *, verbatim: bool = False) -> "pd.Series[Any]":
 def _words(column: RawColumn, verbatim: bool) -> tuple["pd.Series[Any]", Any]:
     """The column as text, and its distinct texts."""
     absent = matches(column.texts, "^$" if verbatim else _MISSING_TEXT)
-    unknown = matches(column.texts, "^NA$")
+    unknown = np.asarray(pc.equal(column.texts, "NA").fill_null(False))
     if unknown.any() and not verbatim and not _is_namibia(column, present(column.texts) & ~absent):
         absent = absent | unknown
     texts = pc.if_else(pa.array(absent), None, column.texts)
     if not _is_ascii(texts):
         texts = pa.array([t and unicodedata.normalize("NFC", t) for t in texts.to_pylist()])
-    # With no word at all the column is one of numbers, all missing.
-    words = texts.to_pandas().where(present(texts), np.nan).infer_objects()
     if column.sheet.separator and texts.equals(column.cells):
         return column.in_full.to_pandas(), texts
+    # With no word at all the column is one of numbers, all missing.
+    words = texts.to_pandas().where(present(texts), np.nan).infer_objects()
     taken = pd.Series(words.array.take(column.codes), dtype=words.dtype, copy=False)
     return taken, texts.drop_null().unique()
 

@@ -63,6 +63,48 @@ def test_the_way_of_reading_changes_nothing(tmp_path, monkeypatch):
     assert sum(map(bool, taken)) > 30
 
 
+@pytest.mark.parametrize("separator", [",", ";", "\t"])
+@pytest.mark.parametrize("line", [400, 470])
+def test_floats_that_arrow_reads_change_nothing(tmp_path, monkeypatch, separator, line):
+    monkeypatch.setattr(bulk, "_PIECE", 97)
+    path, fast, kinds = tmp_path / "panel.csv", bulk.read_bulk, []
+
+    def watched(*arguments):
+        columns = fast(*arguments)
+        kinds.append(columns and columns[0].source.type)
+        return columns
+
+    more = ["07.5", " 07", '"07"', '"0"7', "-07", "1e+05", "nan", "NAN", "-inf", "9" * 19, "1e-999"]
+    for cell in [*ODD_CELLS, *more]:
+        rows = [["sales", "firm", "staff"], *([f"{n}.25", f"F{n}", "1.234"] for n in range(600))]
+        rows[line][0] = cell
+        path.write_text("\n".join(map(separator.join, rows)), encoding="utf-8", newline="")
+        monkeypatch.setattr(bulk, "read_bulk", watched)
+        frame, said = outcome(path, {})
+        monkeypatch.setattr(bulk, "read_bulk", lambda *_: None)
+        expected, expected_said = outcome(path, {})
+        pd.testing.assert_frame_equal(frame, expected, check_exact=True, obj=cell)
+        assert said == expected_said
+    assert kinds.count("double") > 10
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"text": pd.Index(["sales", "firm"])}, {"decimal": ","}, {"missing": "470.250"}]
+)
+def test_options_reach_the_floats_of_a_long_file_which_can_be_changed(
+    tmp_path, monkeypatch, options
+):
+    path = tmp_path / "panel.csv"
+    path.write_text("firm,sales\n" + "".join(f"F{n},{n}.250\n" for n in range(12_000)))
+    frame, said = outcome(path, options)
+    monkeypatch.setattr(bulk, "read_bulk", lambda *_: None)
+    expected, expected_said = outcome(path, options)
+    if len(frame):
+        frame.iloc[5, 1] = expected.iloc[5, 1] = frame.iloc[6, 1]
+    pd.testing.assert_frame_equal(frame, expected, check_exact=True)
+    assert said == expected_said
+
+
 @pytest.mark.parametrize("usual", ["12", "1.5", "1.234"])
 def test_the_short_cut_for_plain_numbers_changes_nothing(tmp_path, monkeypatch, usual):
     path = tmp_path / "panel.csv"

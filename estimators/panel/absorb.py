@@ -7,7 +7,7 @@ and applies the weights; with AR(1) errors it works on the Prais–Winsten trans
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from itertools import combinations_with_replacement
+from itertools import combinations, combinations_with_replacement
 from typing import Any
 
 import numpy as np
@@ -15,12 +15,13 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..threads import dot, in_threads
 from . import prais
-from .factors import n_components, nested
+from .factors import nested, sets_of
 from .layout import CHUNK, Layout
 from .least_squares import Undetermined
 from .overlaps import Block, cross, cross_sorted
 from .rows import Rows
 from .schur import Schur
+from .tiles import Sets
 
 MOST_FACTORISED = 10_000
 """Leverages and the REML determinant need a dense factorisation, up to so many levels."""
@@ -54,6 +55,22 @@ class Absorber:
     @property
     def intercepts(self) -> list[Ints]:
         return [codes for j, codes in enumerate(self.factors) if j not in (self.slopes or ())]
+
+    def under(self, weights: Floats | None, rho: float = 0.0) -> "Absorber":
+        """With other weights and ρ. How the levels are connected is found only once."""
+        other = replace(self, weights=weights, rho=rho)
+        if "_sets" in vars(self):
+            vars(other)["_sets"] = self._sets
+        return other
+
+    @cached_property
+    def _sets(self) -> dict[tuple[int | None, int], Sets]:
+        """For each factor of intercepts and each before it. None stands for the entities."""
+        codes: dict[Any, Ints] = {None: self.layout.entity} if self.within else {}
+        codes |= {j: own for j, own in enumerate(self.factors) if j not in (self.slopes or ())}
+        pairs = list(combinations(codes, 2))
+        sets = in_threads(lambda p: sets_of(codes[p[0]], codes[p[1]]), pairs, self.layout.n_rows)
+        return dict(zip(pairs, sets, strict=True))
 
     def _times_slopes(self, values: Floats, *factors: int) -> Floats:
         for j in factors:
@@ -94,9 +111,15 @@ class Absorber:
             return Schur({(0, 0): dummies.T @ dummies}, [shared], layout.sums(dummy**2))
         weights = np.ones(n) if self.weights is None else self.weights
         others = [j for j in range(len(widths)) if j != lead]
+        tiled = {} if self.direct else {p: s for p, s in self._sets.items() if s.suit_tiles(n)}
 
         def block(pair: tuple[int | None, int]) -> Block:
             i, j = pair
+            if pair in tiled:
+                left = layout.entity if i is None else self.factors[i]
+                return tiled[pair].cross(left, self.factors[j], weights)
+            if i is not None and (j, i) in tiled:
+                return block((j, i)).T
             if i is None and not self.within:
                 return np.zeros((0, widths[j]))
             if i is None:
@@ -148,16 +171,12 @@ class Absorber:
             return len(self._cycle) - 1
         if self.direct:
             return len(self._factorisation[0].T)
-        factors = [self.layout.entity] * self.within + self.intercepts
-        pairs = [(i, j) for j in range(len(factors)) for i in range(j)]
-        sets = in_threads(
-            lambda pair: n_components(*(factors[j] for j in pair)), pairs, self.layout.n_rows
-        )
-        lost = {
-            j: max(n for (_, k), n in zip(pairs, sets, strict=True) if k == j) for _, j in pairs
-        }
+        lost: dict[int, int] = {}
+        for (_, j), sets in self._sets.items():
+            lost[j] = max(lost.get(j, 0), sets.count)
         rank = sum(int(codes.max()) + 1 for codes in self.intercepts) - sum(lost.values())
         for j, variable in (self.slopes or {}).items():
+            factors = [self.layout.entity] * self.within + self.intercepts
             # Trends add up to one that the periods' effects already hold.
             codes, varying = self.factors[j], np.bincount(self.factors[j], variable != 0) > 0
             held = (self._common_slopes(codes, variable, other) for other in factors)

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
+from ..threads import in_slices
+from .tiles import Sets
 
 _GLANCE = 20_000  # rows
 
@@ -32,29 +34,38 @@ def components(first: Ints, second: Ints) -> tuple[int, Ints, Ints]:
     # Levels of the second are linked to one with which they share a level of the first.
     partner = np.zeros(first.max() + 1, dtype=np.intp)
     partner[first] = second
-    left, right, count = partner[first], second, int(second.max()) + 1
+    count = int(second.max()) + 1
     labels: Ints = np.arange(count)
-    while len(left):
+    while len(first):
         # A sample of the links usually joins nearly all, and leaves few of the others to look at.
-        some = slice(None, None, max(len(left) // (16 * count + 1000), 1) | 1)
-        links = coo_array((np.ones(len(left[some]), bool), (left[some], right[some])), (count,) * 2)
+        some = slice(None, None, max(len(first) // (6 * count + 1000), 1) | 1)
+        ends = labels[partner[first[some]]], labels[second[some]]
+        links = coo_array((np.ones(len(ends[0])), ends), (count, count))
         count, found = connected_components(links, directed=False)
-        merged = np.asarray(found, dtype=np.intp)
-        labels = merged[labels]
+        labels = found.astype(np.intp)[labels]
         if count == 1:
             break
-        left, right = merged[left], merged[right]
-        left, right = (ends[left != right] for ends in (left, right))
+        apart = _apart(labels[partner], first, labels, second)
+        first, second = first[apart], second[apart]
     return int(count), labels[partner], labels
 
 
-def n_components(first: Ints, second: Ints) -> int:
+def _apart(left: Ints, first: Ints, right: Ints, second: Ints) -> Ints:
+    """The rows whose two levels have different labels."""
+
+    def among(rows: slice) -> Ints:
+        return int(rows.start) + np.flatnonzero(left.take(first[rows]) != right.take(second[rows]))
+
+    return np.concatenate(in_slices(among, len(first)))
+
+
+def sets_of(first: Ints, second: Ints) -> Sets:
     """The first rows settle it if they already join all the second's levels, as years' do."""
     if len(first) > _GLANCE and (head := np.bincount(second[:_GLANCE])).all():
         whole = len(head) == second.max() + 1
         if whole and components(first[:_GLANCE], second[:_GLANCE])[0] == 1:
-            return 1
-    return components(first, second)[0]
+            return Sets(1, np.zeros(first.max() + 1, np.intp), np.zeros(len(head), np.intp))
+    return Sets(*components(first, second))
 
 
 def nested(factor: Ints, clusters: Ints) -> bool:

@@ -8,7 +8,7 @@ from ..arrays import Floats, Ints
 from .rows import gram_of
 
 Block = Any
-"""A matrix, dense or sparse."""
+"""A matrix, dense, sparse or in tiles."""
 
 
 def cross(left: Ints, right: Ints, values: Floats, shape: tuple[int, int]) -> Block:

@@ -46,7 +46,7 @@ class RowFit(GlsFit):
     def refitted(self, spec: GlsModel) -> Self:
         rows, absorber = self.rows, self.absorber
         if absorber is not None and not self.spec.spherical:
-            absorber = replace(absorber, weights=rows.weights, rho=0.0)
+            absorber = absorber.under(rows.weights)
             rows = absorber.swept(replace(rows, deviations=rows.deviations.copy()))[0]
         return replace(self.of(rows, spec, absorber), expanded=self.expanded)
 

@@ -22,6 +22,7 @@ from ..threads import dot, in_threads
 from .least_squares import Undetermined
 from .overlaps import Block, through
 from .rows import product_of
+from .tiles import Tiles
 
 TOLERANCE = 1e-11
 """What is left of a column's correlation with the effects."""
@@ -30,6 +31,10 @@ _PATIENCE = 40
 _MOST_FORMED, _MOST_FACTORED = 2e8, 5e10
 """Multiplications that forming S, and then factorising it, may take."""
 _FACTORISING = Lock()
+
+
+def _untiled(block: Block) -> Block:
+    return block.sparse() if isinstance(block, Tiles) else block
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +60,7 @@ class Schur:
         """diag(a)⁻¹ C b."""
 
         def part(block: Block, own: Floats) -> Floats:
-            dense = own.ndim == 2 and not hasattr(block, "nnz")
+            dense = own.ndim == 2 and isinstance(block, np.ndarray)
             return product_of(own.T, block.T) if dense else np.asarray(block @ own).T
 
         parts = map(part, self.incidence, (levels[span] for span in self._spans))
@@ -71,8 +76,12 @@ class Schur:
         return below, [block.T for block in self.incidence]
 
     @cached_property
+    def _tables(self) -> list[Block]:
+        return [_untiled(block) for block in self.incidence]
+
+    @cached_property
     def _forming_cost(self) -> float:
-        entries = sum(np.diff(c.tocsr().indptr) for c in self.incidence if hasattr(c, "nnz"))
+        entries = sum(np.diff(c.tocsr().indptr) for c in self._tables if hasattr(c, "nnz"))
         return float(np.sum(np.square(entries, dtype=float)))
 
     @cached_property
@@ -80,11 +89,11 @@ class Schur:
         from scipy.sparse import block_array, csr_array
 
         def block(pair: tuple[int, int]) -> Block:
-            left, right = (self.incidence[j] for j in pair)
-            return csr_array(self.overlap[pair] - through(left, right, self.sizes))
+            left, right = (self._tables[j] for j in pair)
+            return csr_array(_untiled(self.overlap[pair]) - through(left, right, self.sizes))
 
         blocks: list[list[Block]] = [[None] * len(self._spans) for _ in self._spans]
-        formed = in_threads(block, self.overlap, sum(c.size for c in self.incidence))
+        formed = in_threads(block, self.overlap, sum(c.size for c in self._tables))
         for (i, j), found in zip(self.overlap, formed, strict=True):
             blocks[j][i] = found.T.tocsr() if i < j else None
             blocks[i][j] = found
@@ -92,7 +101,8 @@ class Schur:
 
     def prepared(self, n_rows: int) -> "Schur":
         """With S formed, if that costs no more than a few passes over the rows."""
-        if self._forming_cost <= 8 * n_rows:
+        tiled = any(isinstance(block, Tiles) for block in self.incidence)
+        if not tiled and self._forming_cost <= 8 * n_rows:
             _ = self.matrix
         return self
 

@@ -13,7 +13,7 @@ import econ
 from econ._core.frames import sorted_codes
 from econ._core.short_codes import text_as_numbers
 from econ.estimators.panel.absorb import Absorber
-from econ.estimators.panel.factors import components, n_components
+from econ.estimators.panel.factors import components, sets_of
 from econ.estimators.panel.layout import Layout
 from econ.estimators.panel.overlaps import through
 
@@ -88,7 +88,7 @@ def test_connected_sets_are_not_judged_by_the_first_rows_alone(late):
         second[-10:] = 10
     if late == "apart":
         second += 10 * (first % 2)
-    assert n_components(first, second) == components(first, second)[0] == 1 + (late != "joined")
+    assert sets_of(first, second).count == components(first, second)[0] == 1 + (late != "joined")
 
 
 @pytest.mark.parametrize("length", [1, 3, 40])

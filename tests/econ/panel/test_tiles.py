@@ -1,0 +1,93 @@
+"""Gravity panels, whose tables are held as dense tiles, give the fits on dummies."""
+
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import econ
+from econ.errors import collected
+from econ.estimators.panel import schur, tiles
+from econ.estimators.panel.factors import sets_of
+
+EFFECTS = ["origin^year", "destination^year"]
+
+
+@pytest.fixture(scope="module")
+def trade():
+    rng = np.random.default_rng(0)
+    origin, destination, year = np.indices((23, 21, 12)).reshape(3, -1)
+    x, z, noise = rng.normal(size=(3, len(year))) + np.sin(origin * year) + np.cos(destination)
+    data = pd.DataFrame({"origin": origin, "destination": destination, "year": year})
+    data = data.assign(x=x, z=z, y=x - z + noise, w=rng.uniform(0.2, 5, len(x)))
+    data = data.assign(flow=rng.poisson(np.exp(2 + data["y"] / 4)))
+    data["pair"] = rng.permutation(23 * 21)[origin * 21 + destination]
+    return data[(origin != 3) | (year < 7)].sample(frac=0.8, random_state=0)
+
+
+@pytest.fixture
+def both_ways(monkeypatch):
+    def fit(model, *arguments, **options):
+        crossed, cross = [], tiles.Sets.cross
+        with collected(), monkeypatch.context() as patch:
+            patch.setattr(tiles.Sets, "cross", lambda *given: crossed.append(1) or cross(*given))
+            tiled = model(*arguments, **options)
+            assert crossed
+            patch.setattr(tiles, "_EMPTIEST", 0)
+            return tiled, model(*arguments, **options)
+
+    return fit
+
+
+@pytest.mark.parametrize("run", [10**6, 700])
+def test_tiles_hold_the_table_of_two_factors(run, monkeypatch):
+    monkeypatch.setattr(tiles, "_SHARED", run)
+    rng = np.random.default_rng(0)
+    group = rng.integers(7, size=3000)
+    left, right = (
+        rng.permutation(7 * side)[group * side + rng.integers(side - group)] for side in (20, 16)
+    )
+    left, right = (np.unique(codes, return_inverse=True)[1] for codes in (left, right))
+    values, table = rng.normal(size=3000), np.zeros((left.max() + 1, right.max() + 1))
+    np.add.at(table, (left, right), values)
+    found = sets_of(left, right).cross(left, right, values)
+    for ours, plain in ((found, table), (found.T, table.T)):
+        assert_allclose(ours.sparse().toarray(), plain, atol=1e-13)
+        for shape in ((), (0,), (3,)):
+            levels = rng.normal(size=(plain.shape[1], *shape))
+            assert_allclose(ours @ levels, plain @ levels, atol=1e-12)
+
+
+@pytest.mark.parametrize("patience", [40, 1])
+def test_three_way_effects_equal_dummies(trade, both_ways, monkeypatch, patience):
+    monkeypatch.setattr(schur, "_PATIENCE", patience)
+    options = {"entity": "pair", "weights": "w", "absorb": EFFECTS}
+    ours = both_ways(econ.fixed_effects, "y ~ x + z", trade, **options)[0]
+    levels = [trade["pair"], *(trade[side] * 12 + trade["year"] for side in trade.columns[:2])]
+    x = np.hstack([trade[["x", "z"]], *(pd.get_dummies(codes) for codes in levels)], dtype=float)
+    root = np.sqrt(trade["w"].to_numpy())
+    beta = np.linalg.lstsq(x * root[:, None], trade["y"] * root, rcond=1e-10)[0]
+    assert_allclose(ours.params, beta[:2], rtol=1e-10)
+    assert_allclose(ours.fittedvalues.loc[trade.index], x @ beta, atol=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("model", "formula", "options"),
+    [
+        (econ.fixed_effects, "y ~ x", {"entity": "pair", "absorb": EFFECTS, "cov": "hc3"}),
+        (econ.fixed_effects, "y ~ x", {"entity": "pair", "absorb": [*EFFECTS, "origin[z]"]}),
+        (econ.ols, "y ~ x", {"absorb": [EFFECTS[0], "pair", EFFECTS[1]], "weights": "w"}),
+        (econ.poisson, "flow ~ x + z", {"entity": "pair", "absorb": EFFECTS}),
+    ],
+)
+def test_tiles_change_no_result(trade, both_ways, model, formula, options):
+    tiled, sparse = both_ways(model, formula, trade, **options)
+    tiled = pickle.loads(pickle.dumps(tiled))
+    assert tiled.df_resid == sparse.df_resid
+    assert_allclose(tiled.conf_int(), sparse.conf_int(), rtol=1e-8)
+    assert_allclose(tiled.resid, sparse.resid, atol=1e-6)
+    if model is not econ.poisson:
+        for name, effects in sparse.absorbed_effects.items():
+            assert_allclose(tiled.absorbed_effects[name], effects, atol=1e-7)

@@ -282,7 +282,7 @@ class Absorber:
             entities, rows, part = where
             fitted, weights = self.fitted(levels, rows), self.weights
             if means is not None:
-                fitted -= part.spread(means[:, entities])
+                part.subtract(fitted, means[:, entities])
             elif self.within:
                 fitted = part.demeaned(fitted, None if weights is None else weights[rows])
             columns[:, rows] -= fitted

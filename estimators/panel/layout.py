@@ -52,11 +52,14 @@ class Layout:
         """The rows of each of many entities, if they all have as many. Otherwise zero."""
         return int(self.counts[0]) if self.n_entities > 100 and not np.ptp(self.counts) else 0
 
+    def _by_entity(self, values: Floats) -> Floats:
+        """A view with an axis for the entities, which must be equally long."""
+        return values.reshape(*values.shape[:-1], self.n_entities, self.length)
+
     def sums(self, values: Floats) -> Floats:
         """Sum the last axis within entities."""
         if self.length and values.dtype.kind == "f":
-            by_entity = values.reshape(*values.shape[:-1], self.n_entities, self.length)
-            return by_entity @ np.ones(self.length)
+            return self._by_entity(values) @ np.ones(self.length)
         return np.add.reduceat(values, self.starts, axis=-1)
 
     def means(self, values: Floats, weights: Floats | None = None) -> Floats:
@@ -67,6 +70,24 @@ class Layout:
     def spread(self, values: Floats) -> Floats:
         """Repeat each entity's value on its rows."""
         return np.repeat(values, self.counts, axis=-1)
+
+    def subtract(self, columns: Floats, values: Floats) -> None:
+        """Take each entity's value from its rows, in place."""
+        if self.length:
+            self._by_entity(columns)[:] -= values[..., None]
+        else:
+            columns -= self.spread(values)
+
+    def products(self, left: Floats, right: Floats, order: Ints | None = None) -> Floats:
+        """Σ left_t right_t′ in each entity. `order` sorts the rows, if they need it."""
+        if self.length and order is None:
+            stacks = self._by_entity(left).transpose(1, 0, 2)
+            return stacks @ self._by_entity(right).transpose(1, 2, 0)
+        products = np.empty((self.n_entities, len(left), len(right)))
+        for members, places in self.buckets():
+            rows = places if order is None else order[places]
+            products[members] = left[:, rows].transpose(1, 0, 2) @ right[:, rows].transpose(1, 2, 0)
+        return products
 
     def demeaned(self, values: Floats, weights: Floats | None = None) -> Floats:
         return values - self.spread(self.means(values, weights))
@@ -119,10 +140,4 @@ def group_sums(values: Floats, groups: Ints, n_groups: int = 0) -> Floats:
 
 def group_products(left: Floats, right: Floats, groups: Ints) -> Floats:
     """Σ left_t right_t′ over the rows of each group: shape (groups, len(left), len(right))."""
-    order = np.argsort(groups, kind="stable")
-    layout = Layout(np.bincount(groups))
-    products = np.empty((layout.n_entities, len(left), len(right)))
-    for members, places in layout.buckets():
-        rows = order[places]
-        products[members] = left[:, rows].transpose(1, 0, 2) @ right[:, rows].transpose(1, 2, 0)
-    return products
+    return Layout(np.bincount(groups)).products(left, right, np.argsort(groups, kind="stable"))

@@ -18,7 +18,7 @@ from ..covariance.base import Covariance
 from ..covariance.cluster import by_entity
 from ..fit import Fit, Refit, require_whole_entities
 from .entity_regressions import EntityRegressions, period_averages
-from .layout import Layout, group_products
+from .layout import Layout
 from .least_squares import SINGULAR
 
 
@@ -142,7 +142,7 @@ class PooledCommonFit(MeanGroupFit):
     def _products(self) -> Floats:
         """X_c′M_c [X_c y_c]."""
         left = self.partialled(self.matrix.T @ self.columns)
-        return group_products(left[:-1], left, self.layout.entity)
+        return self.layout.products(left[:-1], left)
 
     @cached_property
     def _rows_left(self) -> Ints:

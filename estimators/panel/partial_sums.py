@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from .basis import ROUNDING, qr_root, triangular_root
-from .layout import Layout, group_products, group_sums
+from .layout import Layout, group_sums
 from .rows import Rows, gram_of
 
 Maps = tuple[Floats, Floats]
@@ -33,8 +33,7 @@ class PartialSums:
         if maps is None:
             within = triangular_root(moved.within, None, gram_of(moved.within, None))
         else:
-            left, right = (matrix.T @ moved.within for matrix in maps)
-            within = group_products(left, right, layout.entity)
+            within = maps[0].T @ layout.products(moved.within, maps[1].T @ moved.within)
         return cls(layout.counts, moved.sizes, moved.means, moved.log_jacobians, within)
 
     def within_root(self) -> Floats:
@@ -50,14 +49,17 @@ def merge(pieces: Sequence[PartialSums], entities: Ints, maps: Maps | None) -> P
         for name in ("counts", "sizes", "means", "log_jacobians")
     )
     totals, total_logs, total_counts = group_sums(np.stack([sizes, logs, counts]), entities)
-    centres = (group_sums(means.T * sizes, entities) / totals).T
-    apart = (means - centres[entities]) * np.sqrt(sizes)[:, None]
+    centres = group_sums(means.T * sizes, entities) / totals
+    apart = means.T
+    for line, centre in zip(apart, centres, strict=True):
+        line -= centre.take(entities)
+    apart *= np.sqrt(sizes)
     if maps is None:
-        between = triangular_root(apart.T, None, apart.T @ apart)
+        between = triangular_root(apart, None, gram_of(apart, None))
         within = qr_root(np.vstack([*(piece.within for piece in pieces), between]))
     else:
         within = np.concatenate([piece.within for piece in pieces])
-        within += (apart @ maps[0])[:, :, None] * (apart @ maps[1])[:, None]
+        within += np.einsum("ni,nj->nij", *(apart.T @ matrix for matrix in maps))
         starts = Layout(np.bincount(entities)).starts
         within = np.add.reduceat(within[np.argsort(entities, kind="stable")], starts)
-    return PartialSums(total_counts.astype(np.intp), totals, centres, total_logs, within)
+    return PartialSums(total_counts.astype(np.intp), totals, centres.T, total_logs, within)

@@ -43,7 +43,7 @@ class Rows:
             entities, rows, part = where
             block = columns[:, rows]
             means[:, entities] = part.means(block, None if weights is None else weights[rows])
-            block -= part.spread(means[:, entities])
+            part.subtract(block, means[:, entities])
 
         in_threads(demean, layout.parts(), layout.n_rows)
         return cls(columns, means.T, layout, weights)

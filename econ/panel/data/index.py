@@ -88,19 +88,24 @@ class PanelIndex:
             dropped[f"missing {keys.time}"] = int((present & (codes < 0)).sum())
             present &= codes >= 0
             distinct, places = np.unique(calendar.ticks, return_inverse=True)
-            key = entity * len(distinct) + np.append(places, 0)[codes]
+            key = np.append(places, 0)[codes]
+            key += entity * len(distinct)
 
         kept = None if present.all() else np.flatnonzero(present)
         key = key if kept is None else key[kept]
-        if (key[1:] < key[:-1]).any():
+        if shuffled := (key[1:] < key[:-1]).any():
             rows, key = _sorted(key)
             rows = rows if kept is None else kept[rows]
         else:
             rows = np.arange(n) if kept is None else kept
-        entity = key
-        if calendar is not None:
-            entity = key // max(len(distinct), 1)
-            ticks = distinct[key - entity * len(distinct)]
+        if calendar is None:
+            entity = key
+        else:
+            if shuffled or kept is not None:
+                entity = key // max(len(distinct), 1)
+                ticks = distinct[key - entity * len(distinct)]
+            else:
+                ticks = calendar.ticks[codes]
             if not keys.cross_sections:
                 _refuse_repeats(frame, keys, rows[1:][key[1:] == key[:-1]])
             ticks, calendar = _periods(ticks, entity, calendar, keys)

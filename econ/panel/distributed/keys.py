@@ -97,7 +97,7 @@ def _refuse_repeats(partitions: Partitions, n_rows: int) -> None:
 def _keyed(partitions: Partitions, part: pd.DataFrame) -> pd.DataFrame:
     keys = partitions.request.keys
     names = (*keys.entity, keys.time)
-    return pd.DataFrame({name: column(part, name).array for name in names}).dropna()
+    return pd.DataFrame({name: column(part, name).array for name in names}, copy=False).dropna()
 
 
 def _hashes(table: pd.DataFrame) -> Any:

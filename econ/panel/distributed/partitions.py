@@ -68,7 +68,8 @@ class Partitions:
         import dask
 
         parts = self.frame.to_delayed()
-        call = dask.delayed(_Call(task, replace(self, frame=None), arguments), pure=False)
+        work = _Call(task, replace(self, frame=None), arguments)
+        call = dask.delayed(work, pure=False, traverse=False)
         for first in range(0, len(parts), _BATCH):
             yield list(dask.compute(*(call(part) for part in parts[first : first + _BATCH])))
 
@@ -95,11 +96,15 @@ class Partitions:
         return merged[0], dict(dropped)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class _Call:
     task: Callable[..., Any]
     partitions: Partitions
     arguments: tuple[Any, ...]
+
+    def __repr__(self) -> str:
+        """Dask names each task by it."""
+        return f"econ-{self.task.__name__.strip('_')}"
 
     def __call__(self, part: pd.DataFrame) -> Any:
         with collected():  # Each pass would repeat a warning, and on a worker that nobody sees.

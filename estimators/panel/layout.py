@@ -60,6 +60,9 @@ class Layout:
         """Sum the last axis within entities."""
         if self.length and values.dtype.kind == "f":
             return self._by_entity(values) @ np.ones(self.length)
+        if values.ndim == 2 and len(values) and self.n_rows > CHUNK // 2:
+            # Only on one line at a time does numpy release the interpreter.
+            return np.array([np.add.reduceat(line, self.starts) for line in values])
         return np.add.reduceat(values, self.starts, axis=-1)
 
     def means(self, values: Floats, weights: Floats | None = None) -> Floats:

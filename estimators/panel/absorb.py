@@ -117,7 +117,7 @@ class Absorber:
             i, j = pair
             if pair in tiled:
                 left = layout.entity if i is None else self.factors[i]
-                return tiled[pair].cross(left, self.factors[j], weights)
+                return tiled[pair].cross(left, self.factors[j], self.weights)
             if i is not None and (j, i) in tiled:
                 return block((j, i)).T
             if i is None and not self.within:

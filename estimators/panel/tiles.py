@@ -17,13 +17,13 @@ from .layout import Layout
 
 _NARROWEST, _EMPTIEST = 9, 3
 """The fewest levels along a tile's side, and the most cells for each row of the data."""
-_SHARED = 10**6
-"""Cells multiplied at a time, so that a core with no column of its own can help."""
+_CACHED, _SHARED = 1_500_000, 300_000
+"""Tiles with more cells than the cache holds are multiplied so many at a time, by any free core."""
 
 
 @dataclass(frozen=True, eq=False)
 class Tiles:
-    cells: Floats
+    cells: Any
     """Set × left level × right level. Smaller sets are padded with zeros."""
     down: Ints
     """Each left level's place among the lines of all the tiles."""
@@ -42,9 +42,13 @@ class Tiles:
         padded = np.zeros((count * width, *rest))
         padded[self.across] = values
         padded = padded.reshape(count, width, prod(rest))
-        run = max(_SHARED // (height * width), 1)
+        run = count if self.cells.size <= _CACHED else max(_SHARED // (height * width), 1)
         runs = [slice(first, first + run) for first in range(0, count, run)]
-        products = in_threads(lambda some: self.cells[some] @ padded[some], runs, self.cells.size)
+        products = in_threads(
+            lambda some: self.cells[some].astype(float, copy=False) @ padded[some],
+            runs,
+            self.cells.size,
+        )
         return np.concatenate(products).reshape(count * height, *rest).take(self.down, axis=0)
 
     def sparse(self) -> Any:
@@ -53,7 +57,7 @@ class Tiles:
         (count, height, width), (tile, line, place) = self.cells.shape, self.cells.nonzero()
         places = tile * height + line, tile * width + place
         table = csr_array((self.cells[tile, line, place], places), (count * height, count * width))
-        return table[self.down][:, self.across]
+        return table.astype(float)[self.down][:, self.across]
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,10 +88,13 @@ class Sets:
             found.append(places)
         return found
 
-    def cross(self, left: Ints, right: Ints, values: Floats) -> Tiles:
-        """The sum of the values in each pair of levels."""
+    def cross(self, left: Ints, right: Ints, weights: Floats | None) -> Tiles:
+        """The weight of each pair of levels."""
         (down, across), shape = self._places, (self.count, *self._sides)
         line, place = down * shape[2], across % shape[2]
         cell = integers(lambda rows: line.take(left[rows]) + place.take(right[rows]), len(left))
-        cells = np.asarray(np.bincount(cell, values, prod(shape)), dtype=float)
-        return Tiles(cells.reshape(shape), down, across)
+        cells = np.bincount(cell, weights, prod(shape)).reshape(shape)
+        # Many counts are quicker to widen in the cache than to fetch as floats.
+        narrow = weights is None and cells.size > _CACHED
+        kind = np.min_scalar_type(cells.max()) if narrow else float
+        return Tiles(cells.astype(kind, copy=False), down, across)

@@ -41,17 +41,21 @@ def both_ways(monkeypatch):
     return fit
 
 
-@pytest.mark.parametrize("run", [10**6, 700])
-def test_tiles_hold_the_table_of_two_factors(run, monkeypatch):
-    monkeypatch.setattr(tiles, "_SHARED", run)
+@pytest.mark.parametrize("cached", [10**6, 0])
+@pytest.mark.parametrize("weighted", [True, False])
+def test_tiles_hold_the_table_of_two_factors(cached, weighted, monkeypatch):
+    monkeypatch.setattr(tiles, "_CACHED", cached)
+    monkeypatch.setattr(tiles, "_SHARED", 700)
     rng = np.random.default_rng(0)
     group = rng.integers(7, size=3000)
     left, right = (
         rng.permutation(7 * side)[group * side + rng.integers(side - group)] for side in (20, 16)
     )
     left, right = (np.unique(codes, return_inverse=True)[1] for codes in (left, right))
-    values, table = rng.normal(size=3000), np.zeros((left.max() + 1, right.max() + 1))
-    np.add.at(table, (left, right), values)
+    left, right = (np.append(codes, [codes[0]] * 300) for codes in (left, right))
+    values = rng.normal(size=len(left)) if weighted else None
+    table = np.zeros((left.max() + 1, right.max() + 1))
+    np.add.at(table, (left, right), values if weighted else 1)
     found = sets_of(left, right).cross(left, right, values)
     for ours, plain in ((found, table), (found.T, table.T)):
         assert_allclose(ours.sparse().toarray(), plain, atol=1e-13)

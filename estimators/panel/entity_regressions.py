@@ -1,6 +1,6 @@
 """A least-squares regression for each entity, all at once: [X_c y_c] = Q_c R_c by Gram–Schmidt.
 
-The loops run over columns, and never over entities. Columns may have further axes between the
+The loops run over columns, for many entities at a time. Columns may have further axes between the
 variable and the row, as simulated panels do.
 """
 
@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
-from .layout import Layout
+from .layout import Layout, group_sums
 
 OWN_SHARE = 1e-10
 """A column is dependent in an entity if less than this share of its length is its own."""
@@ -27,15 +27,9 @@ class EntityRegressions:
     def of(cls, columns: Floats, layout: Layout, regressors: int = -1) -> "EntityRegressions":
         """`columns` are overwritten. By default all but the last are regressors."""
         count = regressors % len(columns)
-        floors = OWN_SHARE * np.sqrt(layout.sums(columns[:count] ** 2))
         upper = np.zeros((count, *columns.shape[:-1], layout.n_entities))
-        for j in range(count):
-            length = np.sqrt(layout.sums(columns[j] ** 2))
-            upper[j, j] = length * (live := length > floors[j])
-            unit = columns[j] / layout.spread(np.where(live, length, np.inf))
-            for i in range(j + 1, len(columns)):
-                upper[j, i] = layout.sums(unit * columns[i])
-                columns[i] -= unit * layout.spread(upper[j, i])
+        for entities, rows, part in layout.parts():
+            _orthogonalise(columns[..., rows], part, upper[..., entities])
         return cls(upper, columns, layout)
 
     @property
@@ -69,12 +63,23 @@ class EntityRegressions:
         )
 
 
+def _orthogonalise(columns: Floats, layout: Layout, upper: Floats) -> None:
+    floors = OWN_SHARE * np.sqrt(layout.sums(columns[: len(upper)] ** 2))
+    for j, floor in enumerate(floors):
+        length = np.sqrt(layout.sums(columns[j] ** 2))
+        upper[j, j] = length * (live := length > floor)
+        unit = columns[j] / layout.spread(np.where(live, length, np.inf))
+        for i in range(j + 1, len(columns)):
+            upper[j, i] = layout.sums(unit * columns[i])
+            columns[i] -= unit * layout.spread(upper[j, i])
+
+
 def period_averages(columns: Floats, periods: Ints) -> Floats:
     """Each row's mean over the entities that are seen in its period."""
-    dates = np.unique(periods, return_inverse=True)[1]
-    by_date = Layout(np.bincount(dates))
-    means = by_date.means(columns[..., np.argsort(dates, kind="stable")])
+    dates = np.searchsorted(np.unique(periods), periods)
+    means = group_sums(columns.reshape(-1, len(dates)), dates) / np.bincount(dates)
+    means = means.reshape(*columns.shape[:-1], -1)
     # Means that are rounding error, as those of data less their period's mean, are no factor.
     size = abs(columns).max(axis=-1, keepdims=True)
     means *= np.ptp(means, axis=-1, keepdims=True) > 1e-13 * size
-    return means[..., dates]
+    return means.take(dates, axis=-1)

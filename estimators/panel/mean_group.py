@@ -48,7 +48,8 @@ class MeanGroupFit(Fit):
         return common_columns(self.columns, self.layout, trend=self.trend)
 
     def _weighted(self, *parts: Floats) -> Floats:
-        return np.vstack(parts) * (1.0 if self.weights is None else np.sqrt(self.weights))
+        columns = np.vstack(parts)
+        return columns if self.weights is None else columns * np.sqrt(self.weights)
 
     def partialled(self, columns: Floats) -> Floats:
         """M times any columns, weighted."""

@@ -119,7 +119,7 @@ class Absorber:
                 left = layout.entity if i is None else self.factors[i]
                 return tiled[pair].cross(left, self.factors[j], self.weights)
             if i is not None and (j, i) in tiled:
-                return block((j, i)).T
+                return tiled[j, i].cross(self.factors[j], self.factors[i], self.weights).T
             if i is None and not self.within:
                 return np.zeros((0, widths[j]))
             if i is None:

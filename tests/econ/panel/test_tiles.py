@@ -1,5 +1,6 @@
 """Gravity panels, whose tables are held as dense tiles, give the fits on dummies."""
 
+import gc
 import pickle
 
 import numpy as np
@@ -10,6 +11,7 @@ from numpy.testing import assert_allclose
 import econ
 from econ.errors import collected
 from econ.estimators.panel import schur, tiles
+from econ.estimators.panel.absorb import Absorber
 from econ.estimators.panel.factors import sets_of
 
 EFFECTS = ["origin^year", "destination^year"]
@@ -95,3 +97,17 @@ def test_tiles_change_no_result(trade, both_ways, model, formula, options):
     if model is not econ.poisson:
         for name, effects in sparse.absorbed_effects.items():
             assert_allclose(tiled.absorbed_effects[name], effects, atol=1e-7)
+
+
+def test_each_poisson_steps_tables_are_freed_at_once(trade):
+    def alive():
+        return sum(type(item) is Absorber for item in gc.get_objects())
+
+    gc.collect()
+    gc.disable()
+    try:
+        before = alive()
+        result = econ.poisson("flow ~ x", trade, entity="pair", absorb=EFFECTS)
+        assert result.converged and alive() == before + 1
+    finally:
+        gc.enable()

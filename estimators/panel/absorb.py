@@ -56,13 +56,6 @@ class Absorber:
     def intercepts(self) -> list[Ints]:
         return [codes for j, codes in enumerate(self.factors) if j not in (self.slopes or ())]
 
-    def under(self, weights: Floats | None, rho: float = 0.0) -> "Absorber":
-        """With other weights and ρ. How the levels are connected is found only once."""
-        other = replace(self, weights=weights, rho=rho)
-        if "_sets" in vars(self):
-            vars(other)["_sets"] = self._sets
-        return other
-
     @cached_property
     def _sets(self) -> dict[tuple[int | None, int], Sets]:
         """For each factor of intercepts and each before it. None stands for the entities."""
@@ -111,15 +104,17 @@ class Absorber:
             return Schur({(0, 0): dummies.T @ dummies}, [shared], layout.sums(dummy**2))
         weights = np.ones(n) if self.weights is None else self.weights
         others = [j for j in range(len(widths)) if j != lead]
-        tiled = {} if self.direct else {p: s for p, s in self._sets.items() if s.suit_tiles(n)}
+        # Weights often change at each step, too soon for tiles to repay their making.
+        linked = {} if self.direct or self.weights is not None else self._sets
+        tiled = {pair: sets for pair, sets in linked.items() if sets.suit_tiles(n)}
 
         def block(pair: tuple[int | None, int]) -> Block:
             i, j = pair
             if pair in tiled:
                 left = layout.entity if i is None else self.factors[i]
-                return tiled[pair].cross(left, self.factors[j], self.weights)
+                return tiled[pair].cross(left, self.factors[j])
             if i is not None and (j, i) in tiled:
-                return tiled[j, i].cross(self.factors[j], self.factors[i], self.weights).T
+                return tiled[j, i].cross(self.factors[j], self.factors[i]).T
             if i is None and not self.within:
                 return np.zeros((0, widths[j]))
             if i is None:

@@ -52,9 +52,9 @@ def estimate_absorbed(
     start: Start | None = None
     for _ in range(_ROUNDS):
         before, variances = found, found.residual_variance
-        absorber = absorber.under(absorber.weights, found.rho.value)
+        absorber = replace(absorber, rho=found.rho.value)
         if len(variances) > 1:
-            absorber = absorber.under(weights / rows.layout.spread(variances), absorber.rho)
+            absorber = replace(absorber, weights=weights / rows.layout.spread(variances))
         rows, levels = absorber.swept(rows)
         further += levels
         source = source_of(rows, given)

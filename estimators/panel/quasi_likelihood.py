@@ -142,7 +142,7 @@ class QuasiFit(Fit):
         if self.fixed:
             Rows.split(columns, self.layout, weights)
         if self.absorber is not None:
-            self.absorber.under(weights).sweep(columns, rough)
+            replace(self.absorber, weights=weights).sweep(columns, rough)
 
     def _safe_share(self, move: Floats, weights: Floats, residuals: Floats) -> float:
         """Halve a long step until the objective's slope at its end is not far below zero."""

@@ -13,6 +13,7 @@ from ..threads import in_threads
 from . import prais
 from .absorb import Absorber, nested_rank
 from .absorbed_gls import estimate_absorbed
+from .factors import nested
 from .gls import GlsModel, estimate
 from .gls_fit import GlsFit, Reduction
 from .layout import Layout
@@ -46,7 +47,7 @@ class RowFit(GlsFit):
     def refitted(self, spec: GlsModel) -> Self:
         rows, absorber = self.rows, self.absorber
         if absorber is not None and not self.spec.spherical:
-            absorber = absorber.under(rows.weights)
+            absorber = replace(absorber, weights=rows.weights, rho=0.0)
             rows = absorber.swept(replace(rows, deviations=rows.deviations.copy()))[0]
         return replace(self.of(rows, spec, absorber), expanded=self.expanded)
 
@@ -78,8 +79,10 @@ class RowFit(GlsFit):
 
     def nested_rank(self, dimensions: Sequence[Ints] | None) -> int:
         others = self.absorber.intercepts if self.absorber else self.expanded
-        if dimensions is None and self.spec.fixed and not others:
-            return self.layout.n_entities
+        if dimensions is None and self.spec.fixed:
+            _, rows, first = next(self.layout.parts())
+            if not any(nested(codes[rows], first.entity) for codes in others):
+                return self.layout.n_entities
         entity = self.layout.entity
         return nested_rank([*[entity] * self.spec.fixed, *others], dimensions or [entity])
 

@@ -88,13 +88,12 @@ class Sets:
             found.append(places)
         return found
 
-    def cross(self, left: Ints, right: Ints, weights: Floats | None) -> Tiles:
-        """The weight of each pair of levels."""
+    def cross(self, left: Ints, right: Ints) -> Tiles:
+        """The number of rows in each pair of levels."""
         (down, across), shape = self._places, (self.count, *self._sides)
         line, place = down * shape[2], across % shape[2]
         cell = integers(lambda rows: line.take(left[rows]) + place.take(right[rows]), len(left))
-        cells = np.bincount(cell, weights, prod(shape)).reshape(shape)
+        cells = np.bincount(cell, minlength=prod(shape)).reshape(shape)
         # Many counts are quicker to widen in the cache than to fetch as floats.
-        narrow = weights is None and cells.size > _CACHED
-        kind = np.min_scalar_type(cells.max()) if narrow else float
-        return Tiles(cells.astype(kind, copy=False), down, across)
+        kind = np.min_scalar_type(cells.max()) if cells.size > _CACHED else float
+        return Tiles(cells.astype(kind), down, across)

@@ -23,7 +23,7 @@ def trade():
     origin, destination, year = np.indices((23, 21, 12)).reshape(3, -1)
     x, z, noise = rng.normal(size=(3, len(year))) + np.sin(origin * year) + np.cos(destination)
     data = pd.DataFrame({"origin": origin, "destination": destination, "year": year})
-    data = data.assign(x=x, z=z, y=x - z + noise, w=rng.uniform(0.2, 5, len(x)))
+    data = data.assign(x=x, z=z, y=x - z + noise)
     data = data.assign(flow=rng.poisson(np.exp(2 + data["y"] / 4)))
     data["pair"] = rng.permutation(23 * 21)[origin * 21 + destination]
     return data[(origin != 3) | (year < 7)].sample(frac=0.8, random_state=0)
@@ -44,8 +44,7 @@ def both_ways(monkeypatch):
 
 
 @pytest.mark.parametrize("cached", [10**6, 0])
-@pytest.mark.parametrize("weighted", [True, False])
-def test_tiles_hold_the_table_of_two_factors(cached, weighted, monkeypatch):
+def test_tiles_hold_the_table_of_two_factors(cached, monkeypatch):
     monkeypatch.setattr(tiles, "_CACHED", cached)
     monkeypatch.setattr(tiles, "_SHARED", 700)
     rng = np.random.default_rng(0)
@@ -55,10 +54,9 @@ def test_tiles_hold_the_table_of_two_factors(cached, weighted, monkeypatch):
     )
     left, right = (np.unique(codes, return_inverse=True)[1] for codes in (left, right))
     left, right = (np.append(codes, [codes[0]] * 300) for codes in (left, right))
-    values = rng.normal(size=len(left)) if weighted else None
     table = np.zeros((left.max() + 1, right.max() + 1))
-    np.add.at(table, (left, right), values if weighted else 1)
-    found = sets_of(left, right).cross(left, right, values)
+    np.add.at(table, (left, right), 1)
+    found = sets_of(left, right).cross(left, right)
     for ours, plain in ((found, table), (found.T, table.T)):
         assert_allclose(ours.sparse().toarray(), plain, atol=1e-13)
         for shape in ((), (0,), (3,)):
@@ -69,12 +67,11 @@ def test_tiles_hold_the_table_of_two_factors(cached, weighted, monkeypatch):
 @pytest.mark.parametrize("patience", [40, 1])
 def test_three_way_effects_equal_dummies(trade, both_ways, monkeypatch, patience):
     monkeypatch.setattr(schur, "_PATIENCE", patience)
-    options = {"entity": "pair", "weights": "w", "absorb": EFFECTS}
+    options = {"entity": "pair", "absorb": EFFECTS}
     ours = both_ways(econ.fixed_effects, "y ~ x + z", trade, **options)[0]
     levels = [trade["pair"], *(trade[side] * 12 + trade["year"] for side in trade.columns[:2])]
     x = np.hstack([trade[["x", "z"]], *(pd.get_dummies(codes) for codes in levels)], dtype=float)
-    root = np.sqrt(trade["w"].to_numpy())
-    beta = np.linalg.lstsq(x * root[:, None], trade["y"] * root, rcond=1e-10)[0]
+    beta = np.linalg.lstsq(x, trade["y"], rcond=1e-10)[0]
     assert_allclose(ours.params, beta[:2], rtol=1e-10)
     assert_allclose(ours.fittedvalues.loc[trade.index], x @ beta, atol=1e-8)
 
@@ -84,8 +81,7 @@ def test_three_way_effects_equal_dummies(trade, both_ways, monkeypatch, patience
     [
         (econ.fixed_effects, "y ~ x", {"entity": "pair", "absorb": EFFECTS, "cov": "hc3"}),
         (econ.fixed_effects, "y ~ x", {"entity": "pair", "absorb": [*EFFECTS, "origin[z]"]}),
-        (econ.ols, "y ~ x", {"absorb": [EFFECTS[0], "pair", EFFECTS[1]], "weights": "w"}),
-        (econ.poisson, "flow ~ x + z", {"entity": "pair", "absorb": EFFECTS}),
+        (econ.ols, "y ~ x", {"absorb": [EFFECTS[0], "pair", EFFECTS[1]]}),
     ],
 )
 def test_tiles_change_no_result(trade, both_ways, model, formula, options):
@@ -94,9 +90,8 @@ def test_tiles_change_no_result(trade, both_ways, model, formula, options):
     assert tiled.df_resid == sparse.df_resid
     assert_allclose(tiled.conf_int(), sparse.conf_int(), rtol=1e-8)
     assert_allclose(tiled.resid, sparse.resid, atol=1e-6)
-    if model is not econ.poisson:
-        for name, effects in sparse.absorbed_effects.items():
-            assert_allclose(tiled.absorbed_effects[name], effects, atol=1e-7)
+    for name, effects in sparse.absorbed_effects.items():
+        assert_allclose(tiled.absorbed_effects[name], effects, atol=1e-7)
 
 
 def test_each_poisson_steps_tables_are_freed_at_once(trade):

@@ -55,7 +55,7 @@ def bell_mccaffrey(fit: Fit, rows: Whitened) -> Satterthwaite:
     layout, bread = fit.layout, fit.bread
     k, n = len(bread), layout.n_entities
     root = np.linalg.cholesky(bread)
-    width = k + (rows.absorber.rank if rows.absorber else 0)
+    width = k + (rows.absorber.exact_rank if rows.absorber else 0)
     scores, own, shared = np.empty((n, k)), np.empty((n, k, k)), np.empty((n, width, k))
     for entities, places in layout.buckets(size=2048):
         x = rows.x[:, places].transpose(1, 2, 0)

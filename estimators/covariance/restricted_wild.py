@@ -70,7 +70,7 @@ class WildProducts:
         columns = np.vstack([z, directions[:, p:].T @ left, rows.residuals])
         regressors = np.vstack([frame.T @ first @ rotation, np.eye(m + 1, p + m, p)])
 
-        width = len(z) + (rows.absorber.rank if rows.absorber else 0)
+        width = len(z) + (rows.absorber.exact_rank if rows.absorber else 0)
         cross = np.empty((fit.layout.n_entities, len(columns), width))
         for entities, places in fit.layout.buckets(size=2048):
             basis = z[:, places].transpose(1, 2, 0)

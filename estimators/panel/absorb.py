@@ -155,6 +155,11 @@ class Absorber:
     def log_determinant(self) -> float:
         return self._factorisation[1]
 
+    @property
+    def exact_rank(self) -> int:
+        """The width of `orthonormal`, which takes a dense factorisation."""
+        return len(self._factorisation[0].T)
+
     @cached_property
     def rank(self) -> int:
         """The effects' degrees of freedom beyond the entities'.
@@ -165,7 +170,7 @@ class Absorber:
         if self._cycle is not None:
             return len(self._cycle) - 1
         if self.direct:
-            return len(self._factorisation[0].T)
+            return self.exact_rank
         lost: dict[int, int] = {}
         for (_, j), sets in self._sets.items():
             lost[j] = max(lost.get(j, 0), sets.count)

@@ -194,3 +194,17 @@ def test_a_large_balanced_panel_equals_its_shuffled_rows(collinearity):
     assert_allclose(ordered.bse, shuffled.bse, rtol=1e-8)
     assert_allclose(ordered.effects, shuffled.effects, atol=1e-7)
     assert_allclose(ordered.predict(data), shuffled.predict(data), atol=1e-7)
+
+
+@pytest.mark.parametrize("cov", ["cr2", econ.Bootstrap(199, kind="wild-restricted")])
+def test_leverages_take_the_exact_rank_where_pairs_of_factors_overstate_it(cov, monkeypatch):
+    random = np.random.default_rng(0)
+    origin, destination, year = np.indices((7, 7, 4)).reshape(3, -1)
+    data = pd.DataFrame(random.normal(size=(len(year), 3)), columns=["x1", "x2", "y"])
+    data = data.assign(o=origin, d=destination, t=year)
+    options = {"entity": ["o", "d"], "absorb": ["o^t", "d^t"], "cov": cov}
+    exact = quietly(econ.fixed_effects, F, data, **options)
+    monkeypatch.setattr("econ.estimators.panel.absorb.Absorber.direct", False)
+    ours = quietly(econ.fixed_effects, F, data, **options)
+    assert ours.df_resid == exact.df_resid - 3
+    assert_allclose(ours.pvalues, exact.pvalues, rtol=1e-8)

@@ -20,6 +20,7 @@ from econ.estimators.panel.sources import Joined, LaggedProducts
 from econ.panel.data.design import Design, build
 from econ.panel.data.request import Request
 from econ.panel.data.sample import EmptySample, Sample, nothing_left, read_weights
+from econ.panel.distributed.tasks import computed, for_each
 from econ.panel.models.gls_cautions import SHORT_PANEL, warn_of_own_lag
 
 _BATCH = 16
@@ -63,15 +64,15 @@ class Partitions:
             yield (known.get_indexer(labels) + first)[codes]
             first += len(known)
 
+    def _tasks(self, task: Callable[..., Any], *arguments: Any) -> list[Any]:
+        light = replace(self, frame=None)
+        return for_each(self.frame, task.__name__, lambda part: task(light, part, *arguments))
+
     def map(self, task: Callable[..., Any], *arguments: Any) -> Iterator[list[Any]]:
         """`task(partitions, part, *arguments)` for each partition, in batches."""
-        import dask
-
-        parts = self.frame.to_delayed()
-        work = _Call(task, replace(self, frame=None), arguments)
-        call = dask.delayed(work, pure=False, traverse=False)
-        for first in range(0, len(parts), _BATCH):
-            yield list(dask.compute(*(call(part) for part in parts[first : first + _BATCH])))
+        tasks = self._tasks(task, *arguments)
+        for first in range(0, len(tasks), _BATCH):
+            yield computed(tasks[first : first + _BATCH])
 
     def gather(self, task: Callable[..., Any], *arguments: Any) -> list[Any]:
         """What the task gives for each partition, where that is not None."""
@@ -94,21 +95,6 @@ class Partitions:
         if not merged:
             raise nothing_left(dropped)
         return merged[0], dict(dropped)
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class _Call:
-    task: Callable[..., Any]
-    partitions: Partitions
-    arguments: tuple[Any, ...]
-
-    def __repr__(self) -> str:
-        """Dask names each task by it."""
-        return f"econ-{self.task.__name__.strip('_')}"
-
-    def __call__(self, part: pd.DataFrame) -> Any:
-        with collected():  # Each pass would repeat a warning, and on a worker that nobody sees.
-            return self.task(self.partitions, part, *self.arguments)
 
 
 def entities_of(sample: Sample) -> "pd.Index[Any]":

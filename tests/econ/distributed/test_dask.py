@@ -129,6 +129,25 @@ def test_lags_and_ar1_take_whole_entities(grouped, model, formula, options):
         model(formula, dd.from_pandas(data, npartitions=2), **KEYS, **options)
 
 
+@pytest.mark.parametrize("step", [lambda frame: frame, lambda frame: frame[frame["t"] >= 0]])
+def test_the_keys_are_checked_on_the_files_that_are_fitted(grouped, tmp_path, step):
+    """Dask would join neighbouring files when it reads the keys alone."""
+    data = grouped[["id", "t", "y", "x1", "x2", "size"]].sort_values(["id", "t"], ignore_index=True)
+
+    def saved(*spans):
+        (folder := tmp_path / str(spans[0][1])).mkdir()
+        for number, (first, last) in enumerate(spans):
+            data[first:last].to_parquet(folder / f"{number}.parquet")
+        return step(dd.read_parquet(folder))
+
+    rest, lagged = [(900, 1350), (1350, None)], F + " + lag(x2)"
+    alike(econ.fixed_effects, lagged, data, saved((0, 450), (450, 900), *rest), **KEYS)
+    with pytest.raises(econ.EconError, match="one partition"):
+        econ.fixed_effects(lagged, saved((0, 454), (454, 900), *rest), **KEYS)
+    with pytest.raises(econ.EconError, match="repeated"):
+        econ.fixed_effects(F, saved((0, 451), (450, 900), *rest), **KEYS)
+
+
 def test_partitions_on_different_calendars_ask_for_the_step():
     data = econ.datasets.load("grunfeld").query("firm <= 5 or year % 2 == 0")
     frame = dd.concat([dd.from_pandas(part, 1) for _, part in data.groupby(data["firm"] > 5)])

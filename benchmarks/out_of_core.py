@@ -60,13 +60,20 @@ def main() -> int:
                 began = time.perf_counter()
                 result = model(FORMULA, dd.read_parquet(folder), entity="id", time="year")
                 found.append((result, time.perf_counter() - began))
+            # Last, so that the first fit still pays for the workers' imports.
+            began = time.perf_counter()
+            dd.read_parquet(folder).sum().compute()
+            summing = time.perf_counter() - began
         whole, worst = pd.read_parquet(folder), 0.0
     for model, (result, seconds) in zip(MODELS, found, strict=True):
         plain = model(FORMULA, whole, entity="id", time="year")
         gap = max(
             (result.params / plain.params - 1).abs().max(), (result.bse / plain.bse - 1).abs().max()
         )
-        print(f"{result.model}: {len(whole):,} rows in {seconds:.0f} s; {gap:.0e} from in memory")
+        print(
+            f"{result.model}: {len(whole):,} rows in {seconds:.0f} s, {seconds / summing:.1f} "
+            f"times Dask's own sum of the columns; {gap:.0e} from in memory"
+        )
         worst = max(worst, gap)
     return 0 if worst < 1e-9 else 1
 

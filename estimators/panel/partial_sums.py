@@ -10,7 +10,6 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from .basis import ROUNDING, qr_root, triangular_root
-from .layout import Layout, group_sums
 from .rows import Rows, gram_of
 
 Maps = tuple[Floats, Floats]
@@ -44,22 +43,27 @@ class PartialSums:
 
 def merge(pieces: Sequence[PartialSums], entities: Ints, maps: Maps | None) -> PartialSums:
     """`entities` numbers the entities of all the pieces, one piece after another."""
-    counts, sizes, means, logs = (
-        np.concatenate([getattr(piece, name) for piece in pieces])
-        for name in ("counts", "sizes", "means", "log_jacobians")
-    )
-    totals, total_logs, total_counts = group_sums(np.stack([sizes, logs, counts]), entities)
-    centres = group_sums(means.T * sizes, entities) / totals
-    apart = means.T
-    for line, centre in zip(apart, centres, strict=True):
-        line -= centre.take(entities)
-    apart *= np.sqrt(sizes)
-    if maps is None:
-        between = triangular_root(apart, None, gram_of(apart, None))
-        within = qr_root(np.vstack([*(piece.within for piece in pieces), between]))
-    else:
-        within = np.concatenate([piece.within for piece in pieces])
-        within += np.einsum("ni,nj->nij", *(apart.T @ matrix for matrix in maps))
-        starts = Layout(np.bincount(entities)).starts
-        within = np.add.reduceat(within[np.argsort(entities, kind="stable")], starts)
-    return PartialSums(total_counts.astype(np.intp), totals, centres.T, total_logs, within)
+    n, every = int(entities.max()) + 1, np.arange(entities.max() + 1)
+    places = [
+        slice(None) if np.array_equal(own, every) else own
+        for own in np.split(entities, np.cumsum([len(piece.counts) for piece in pieces[:-1]]))
+    ]
+    counts, sizes, logs = np.zeros(n, np.intp), np.zeros(n), np.zeros(n)
+    centres = np.zeros((pieces[0].means.shape[1], n))
+    for piece, at in zip(pieces, places, strict=True):
+        counts[at] += piece.counts
+        sizes[at] += piece.sizes
+        logs[at] += piece.log_jacobians
+        centres[:, at] += piece.means.T * piece.sizes
+    centres /= sizes
+    within = pieces[0].within[:0] if maps is None else np.zeros((n, *pieces[0].within.shape[1:]))
+    for piece, at in zip(pieces, places, strict=True):
+        apart = piece.means.T - centres[:, at]
+        apart *= np.sqrt(piece.sizes)
+        if maps is None:
+            between = triangular_root(apart, None, gram_of(apart, None))
+            within = qr_root(np.vstack([within, piece.within, between]))
+        else:
+            within[at] += piece.within
+            within[at] += np.einsum("ni,nj->nij", *(apart.T @ matrix for matrix in maps))
+    return PartialSums(counts, sizes, centres.T, logs, within)

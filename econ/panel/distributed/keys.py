@@ -1,5 +1,6 @@
 """How entities and periods lie across the partitions, from a pass over the key columns alone."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
@@ -69,10 +70,8 @@ def check_keys(partitions: Partitions, serial: str | None) -> tuple[Step, list[C
 def _look(partitions: Partitions, part: pd.DataFrame, serial: str | None) -> _Seen:
     keys = partitions.request.keys
     table = _keyed(partitions, part)
-    entities = (
-        _hashes(table[list(keys.entity)].drop_duplicates()) if keys.entity else [0][: len(table)]
-    )
-    periods = _hashes(table[[keys.time]].drop_duplicates())
+    entities = _distinct(table, keys.entity) if keys.entity else [0][: len(table)]
+    periods = _distinct(table, [keys.time])
     steps: tuple[Step, ...] = ()
     with collected() as heard:
         if serial and len(table) > len(entities):
@@ -80,6 +79,12 @@ def _look(partitions: Partitions, part: pd.DataFrame, serial: str | None) -> _Se
             require_calendar(keys, index.calendar, index.periods, serial)
             steps = (index.calendar.step,) if index.calendar else ()
     return _Seen(len(table), np.asarray(entities, np.uint64), periods, steps, [*heard])
+
+
+def _distinct(table: pd.DataFrame, names: Sequence[Any]) -> Any:
+    if len(names) > 1:
+        return _hashes(table[list(names)].drop_duplicates())
+    return _hashes({names[0]: pd.Series(table[names[0]].unique())})
 
 
 def _refuse_repeats(partitions: Partitions, n_rows: int) -> None:
@@ -100,7 +105,7 @@ def _keyed(partitions: Partitions, part: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame({name: column(part, name).array for name in names}, copy=False).dropna()
 
 
-def _hashes(table: pd.DataFrame) -> Any:
+def _hashes(table: Any) -> Any:
     # Files written apart may hold one key as int32, int64, a float, or dates of another precision.
     alike = pd.DataFrame({name: _hashable(values) for name, values in table.items()})
     return pd.util.hash_pandas_object(alike, index=False).to_numpy()

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,11 +21,13 @@ from econ.estimators.panel.sources import Joined, LaggedProducts
 from econ.panel.data.design import Design, build
 from econ.panel.data.request import Request
 from econ.panel.data.sample import EmptySample, Sample, nothing_left, read_weights
-from econ.panel.distributed.tasks import computed, for_each
+from econ.panel.distributed.tasks import computed, for_each, in_runs
 from econ.panel.models.gls_cautions import SHORT_PANEL, warn_of_own_lag
 
 _BATCH = 16
 """Partitions computed at a time, so that their reductions never pile up in memory."""
+_RUN, _FEW_CELLS = 5, 500_000
+"""Partitions that a worker merges itself, if a whole batch's reduction has so few numbers."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +39,14 @@ class EntitySums:
     totals: Floats | float = 0.0
     """The weighted sum of each variable in each absorbed level."""
     heard: Sequence[Caution] = ()
+
+    @property
+    def cells(self) -> int:
+        return self.sums.within.size + self.sums.means.size
+
+
+_Reduction = tuple[EntitySums | None, dict[str, int]]
+"""None if no row is left, and the dropped rows by cause."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +60,9 @@ class Partitions:
     """The labels of each absorbed factor, in the whole sample."""
     swept: Floats | None = None
     """Those levels' coefficients in each variable, once they are known."""
+    whole: bool = False
+    """Whether each entity lies in one partition. Batches would then save no memory, and would each
+    repeat the shuffle that put it there."""
 
     def request_on(self, part: pd.DataFrame) -> Request:
         return replace(self.request, frame=part, weights=read_weights(part, self.weights))
@@ -68,33 +82,35 @@ class Partitions:
         light = replace(self, frame=None)
         return for_each(self.frame, task.__name__, lambda part: task(light, part, *arguments))
 
+    def _batch(self, tasks: list[Any]) -> list[Any]:
+        """Takes the next tasks off the list, and gives their outcomes."""
+        size = len(tasks) if self.whole else _BATCH
+        some, tasks[:size] = tasks[:size], []
+        return computed(some)
+
     def map(self, task: Callable[..., Any], *arguments: Any) -> Iterator[list[Any]]:
         """`task(partitions, part, *arguments)` for each partition, in batches."""
         tasks = self._tasks(task, *arguments)
-        for first in range(0, len(tasks), _BATCH):
-            yield computed(tasks[first : first + _BATCH])
+        while tasks:
+            yield self._batch(tasks)
 
     def gather(self, task: Callable[..., Any], *arguments: Any) -> list[Any]:
         """What the task gives for each partition, where that is not None."""
-        return [
-            found for batch in self.map(task, *arguments) for found in batch if found is not None
-        ]
+        return [found for found in computed(self._tasks(task, *arguments)) if found is not None]
 
     def reduce(
         self, maps: Maps | None = None, *, weighted: bool = True, rho: float = 0.0
     ) -> tuple[EntitySums, dict[str, int]]:
         """The cross-products of the whole frame, and its dropped rows by cause."""
-        merged: list[EntitySums] = []
-        dropped: Counter[str] = Counter()
-        for batch in self.map(_reduce, maps, weighted, rho):
-            for reduction, lost in batch:
-                dropped.update(lost)
-                merged += [] if reduction is None else [reduction]
-            if len(merged) > 1:
-                merged = [_merge(merged, maps)]
-        if not merged:
+        tasks, join = self._tasks(_reduce, maps, weighted, rho), partial(_merge, maps)
+        total, dropped = join(self._batch(tasks))
+        if tasks and total is not None and total.cells <= _FEW_CELLS:
+            tasks = in_runs(tasks, min(1 + len(tasks) // _BATCH, _RUN), join)
+        while tasks:
+            total, dropped = join([(total, dropped), *self._batch(tasks)])
+        if total is None:
             raise nothing_left(dropped)
-        return merged[0], dict(dropped)
+        return total, dropped
 
 
 def entities_of(sample: Sample) -> "pd.Index[Any]":
@@ -110,7 +126,7 @@ def joined_labels(parts: Sequence["pd.Index[Any]"]) -> tuple[Ints, "pd.Index[Any
 
 def _reduce(
     partitions: Partitions, part: pd.DataFrame, maps: Maps | None, weighted: bool, rho: float
-) -> tuple[EntitySums | None, dict[str, int]]:
+) -> _Reduction:
     try:
         design = partitions.design(part)
     except EmptySample as error:
@@ -132,14 +148,18 @@ def _reduce(
     return EntitySums(found, entities_of(sample), names, totals, heard), sample.dropped
 
 
-def _merge(parts: list[EntitySums], maps: Maps | None) -> EntitySums:
-    cells = sum(part.sums.within.size + part.sums.means.size for part in parts)
+def _merge(maps: Maps | None, reductions: list[_Reduction]) -> _Reduction:
+    dropped: Counter[str] = Counter()
+    for _, lost in reductions:
+        dropped.update(lost)
+    if len(parts := [part for part, _ in reductions if part is not None]) < 2:
+        return (parts[0] if parts else None), dict(dropped)
     remedy = "Partition the data by entity, or use fewer terms."
-    require_memory(3 * cells, "The entities' cross-products", remedy)
+    require_memory(3 * sum(part.cells for part in parts), "The entities' cross-products", remedy)
     codes, entities = joined_labels([part.entities for part in parts])
     sums, totals = merge([part.sums for part in parts], codes, maps), sum(p.totals for p in parts)
     heard = max((part.heard for part in parts), key=len)
-    return EntitySums(sums, entities, parts[0].names, totals, heard)
+    return EntitySums(sums, entities, parts[0].names, totals, heard), dict(dropped)
 
 
 def _lagged(

@@ -43,9 +43,10 @@ def regress_partitions(
     absorbed = [name for factor in request.absorb for name in factor.names]
     used = {*formula.columns.values(), *keys.entity, keys.time, weights, *absorbed}
     columns = [name for name in data.columns if name in used]
-    partitions, absorber = Partitions(data[columns], request, weights, spec.fixed), None
-
     serial = "AR(1) errors need" if spec.rho != 0 else formula.shifts and "lag() and diff() need"
+    partitions = Partitions(data[columns], request, weights, spec.fixed, whole=bool(serial))
+    absorber = None
+
     step, heard = check_keys(partitions, serial or None)
     partitions = replace(partitions, request=replace(request, keys=replace(keys, step=step)))
     if labelled or request.absorb:

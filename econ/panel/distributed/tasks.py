@@ -40,6 +40,26 @@ def for_each(frame: Any, name: str, work: Callable[[pd.DataFrame], Any]) -> list
         return list(outcomes.to_delayed(optimize_graph=optional))
 
 
+def in_runs(tasks: list[Any], length: int, join: Callable[[list[Any]], Any]) -> list[Any]:
+    """Tasks that each do several of these and join the outcomes, so that less is sent back.
+
+    Those that need another task's outcome, as after a shuffle, stay as they are.
+    """
+    import dask
+    from dask.core import get, get_dependencies
+
+    graph = dict(tasks[0].dask)
+    if any(get_dependencies(graph, task.key) for task in tasks):
+        return tasks
+
+    def run(some: list[Any]) -> Any:
+        own = {task.key: graph[task.key] for task in some}
+        call = _Call("run", lambda: join(list(get(own, list(own)))))
+        return dask.delayed(call, traverse=False)()
+
+    return [run(tasks[first : first + length]) for first in range(0, len(tasks), length)]
+
+
 def computed(tasks: list[Any]) -> list[Any]:
     import dask
 

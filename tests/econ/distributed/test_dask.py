@@ -1,5 +1,6 @@
 import pickle
 
+import dask
 import dask.dataframe as dd
 import joblib
 import numpy as np
@@ -10,6 +11,7 @@ from numpy.testing import assert_allclose
 
 import econ
 from econ.errors import collected
+from econ.panel.distributed import partitions
 
 F, KEYS = "y ~ x1 + np.log(x2) + size", {"entity": "id", "time": "t"}
 
@@ -148,6 +150,37 @@ def test_the_keys_are_checked_on_the_files_that_are_fitted(grouped, tmp_path, st
         econ.fixed_effects(F, saved((0, 451), (450, 900), *rest), **KEYS)
 
 
+@pytest.mark.parametrize("order", [[], ["id", "t"], ["t", "id"]])
+def test_workers_merge_runs_of_files(client, grouped, tmp_path, monkeypatch, order):
+    lengths, in_runs = [], partitions.in_runs
+
+    def watched(tasks, *more):
+        lengths.append((len(tasks), len(runs := in_runs(tasks, *more))))
+        return runs
+
+    monkeypatch.setattr(partitions, "_BATCH", 2)
+    monkeypatch.setattr(partitions, "in_runs", watched)
+    data = grouped.sort_values(order, ignore_index=True)[["id", "t", "y", "x1", "x2", "size", "w"]]
+    data.loc[400:1200, "y"] = np.nan  # A whole run.
+    dd.from_pandas(data, npartitions=13).to_parquet(tmp_path)
+    alike(econ.fixed_effects, F, data, dd.read_parquet(tmp_path), **KEYS, absorb="t", weights="w")
+    assert set(lengths) == {(11, 3 if "tune" in dask.config.get("optimization") else 11)}
+
+
+def test_a_shuffle_is_done_once_for_each_pass(grouped, monkeypatch):
+    def read(number):
+        reads.append(number)
+        return grouped[number::6]
+
+    monkeypatch.setattr(partitions, "_BATCH", 2)
+    reads, frame = [], dd.from_map(read, range(6), meta=grouped[:0])
+    with dask.config.set(scheduler="synchronous"):
+        by_entity = frame.shuffle("id", shuffle_method="tasks")
+        result = econ.fixed_effects("y ~ lag(x1)", by_entity, **KEYS)
+    assert_allclose(result.bse, econ.fixed_effects("y ~ lag(x1)", grouped, **KEYS).bse)
+    assert reads.count(0) == 3  # For the keys, the coefficients and the scores.
+
+
 def test_partitions_on_different_calendars_ask_for_the_step():
     data = econ.datasets.load("grunfeld").query("firm <= 5 or year % 2 == 0")
     frame = dd.concat([dd.from_pandas(part, 1) for _, part in data.groupby(data["firm"] > 5)])
@@ -218,8 +251,6 @@ def test_refits_run_on_the_cluster_through_joblib(client, data):
 
 @pytest.mark.parametrize("dtype", ["int32", "float64", "Int64", "category"])
 def test_repeats_are_found_across_partitions_of_other_dtypes(dtype):
-    import dask
-
     data = econ.datasets.load("grunfeld")
     parts = [data, data[:1].astype({"firm": dtype, "year": dtype})]
     frame = dd.from_delayed([dask.delayed(part) for part in parts], meta=data, verify_meta=False)

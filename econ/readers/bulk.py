@@ -25,7 +25,7 @@ from .exports import as_plain_table
 from .layout import SheetLayout, find_layout
 from .numbers import USUAL_MARKS, PlainNumbers, as_bytes, plain_numbers, present
 from .raw import RawColumn
-from .sheet import Sheet, filled, is_number
+from .sheet import Sheet, filled, is_number, is_word
 from .sizes import Buffer
 
 _HEAD, _TAIL = 400, 50  # lines
@@ -167,7 +167,10 @@ def _table(
             pa.py_buffer(parts.middle),
             pyarrow.csv.ReadOptions(column_names=list(kinds), block_size=min(block, 2**28)),
             pyarrow.csv.ParseOptions(
-                delimiter=separator, newlines_in_values=parts.quoted, ignore_empty_lines=False
+                delimiter=separator,
+                quote_char=parts.quoted and '"',
+                newlines_in_values=parts.quoted,
+                ignore_empty_lines=False,
             ),
             pyarrow.csv.ConvertOptions(
                 check_utf8=False, column_types=kinds, null_values=USUAL_MARKS
@@ -187,16 +190,19 @@ def _is_dull(layout: SheetLayout, table: Any) -> bool:
     floats = {at for at, column in enumerate(table.columns) if column.type == pa.float64()}
     if not all(_is_modest(table[at]) for at in floats):
         return False
-    counts = np.zeros(len(table), dtype=np.int32)
-    for at, column in enumerate(table.columns):
-        counts += present(column) if at in floats else _VISIBLE.take(as_bytes(column).first)
-        if counts.min(initial=2) > 1:
-            break
-    else:
-        return False
+    if sum(not table[at].null_count for at in floats) < 2:
+        counts = np.zeros(len(table), dtype=np.int32)
+        for at, column in enumerate(table.columns):
+            counts += present(column) if at in floats else _VISIBLE.take(as_bytes(column).first)
+            if counts.min(initial=2) > 1:
+                break
+        else:
+            return False
     unnamed = [at for at in range(layout.width) if at not in layout.names]
     if any(pc.any(pc.not_equal(table[at], "")).as_py() for at in unnamed):
         return False
+    if any(is_word(text) for at, text in enumerate(layout.header) if at in floats):
+        return True  # Arrow would have failed on that name.
     for at, text in enumerate(layout.header):
         if text and len(table) and at not in floats:
             if not (alike := pc.ends_with(table[at], text)).true_count:

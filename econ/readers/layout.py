@@ -106,7 +106,8 @@ def _numeric_columns(rows: Sequence[Cells]) -> set[int]:
     broad = _broad(rows)
     placed = [pair for row in broad[max(1, len(broad) // 4) :] for pair in enumerate(row)]
     numbers = Counter(at for at, cell in placed if is_number(cell))
-    words = Counter(at for at, cell in placed if is_word(cell))
+    unsure = {at for at, count in numbers.items() if 2 * count < len(broad)}
+    words = Counter(at for at, cell in placed if at in unsure and is_word(cell))
     return {at for at, count in numbers.items() if count >= words[at]}
 
 

@@ -68,7 +68,7 @@ class RawColumn:
         """The column, with its numbers or labels being read in the background if it is long."""
         if self.coming or not self.sheet.separator or len(self.source) < _LONG:
             return self
-        if matches(self.source[:100], r"^\pL").all():
+        if all(text[:1].isalpha() for text in self.source[:100].to_pylist()):
             return replace(self, encoding=ahead(partial(_encode, self.source)))
         return replace(self, coming=ahead(partial(plain_numbers, self.source, self.missing)))
 

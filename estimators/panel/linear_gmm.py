@@ -86,7 +86,11 @@ class GmmProblem:
 
     def _products(self, instruments: "csr_array") -> tuple[Floats, Floats]:
         """Z′HZ and Z′[X y], with these instruments in place of the first Z."""
-        half = (instruments.T @ (self.half @ self.instruments)).toarray()
+        z = self.instruments
+        if 8 * z.nnz > np.prod(z.shape):  # A short panel's are quicker to multiply as dense.
+            half = instruments.T @ (self.half @ z.toarray())
+        else:
+            half = (instruments.T @ (self.half @ z)).toarray()
         return half + half.T, np.asarray(instruments.T @ self.columns.T)
 
     @cached_property

@@ -1,7 +1,7 @@
 """Array work on several cores. numpy and scipy release the interpreter while they compute."""
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from contextvars import copy_context
@@ -74,6 +74,35 @@ def integers(formula: Callable[[slice], Ints], size: int) -> Ints:
     found = np.empty(size, dtype=np.intp)
     in_slices(lambda rows: np.copyto(found[rows], formula(rows)), size)
     return found
+
+
+def gather(lines: Sequence[Floats], rows: Ints, targets: Sequence[Floats]) -> None:
+    """Write those rows of each line into its target.
+
+    Rows in no order each cost a trip to memory, so four lines are first laid side by side.
+    """
+    if len(rows) < max(_WORTHWHILE, len(lines[0]) / 2) or (np.diff(rows[:1000]) > 0).all():
+        pairs = zip(lines, targets, strict=True)
+        in_threads(lambda pair: pair[0].take(rows, out=pair[1], mode="clip"), pairs, len(rows))
+        return
+    space = np.empty(len(lines[0]) * 4)
+
+    def move(some: Sequence[Floats], homes: Sequence[Floats]) -> None:
+        table = space[: len(some) * len(some[0])].reshape(-1, len(some))
+
+        def lay(at: slice) -> None:
+            for place, line in enumerate(some):
+                table[at, place] = line[at]
+
+        def fetch(at: slice) -> None:
+            for home, found in zip(homes, table.take(rows[at], 0, mode="clip").T, strict=True):
+                home[at] = found
+
+        in_slices(lay, len(table))
+        in_slices(fetch, len(rows))
+
+    for first in range(0, len(lines), 4):
+        move(lines[first : first + 4], targets[first : first + 4])
 
 
 def dot(left: Floats, right: Floats) -> float:

@@ -10,8 +10,9 @@ are barely connected they are slow, but S then has a narrow band, and its factor
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import pairwise
+from operator import iadd
 from threading import Lock
 
 import numpy as np
@@ -63,8 +64,9 @@ class Schur:
             dense = own.ndim == 2 and isinstance(block, np.ndarray)
             return product_of(own.T, block.T) if dense else np.asarray(block @ own).T
 
-        parts = map(part, self.incidence, (levels[span] for span in self._spans))
-        return np.asarray(sum(parts) / self.sizes).T
+        total = reduce(iadd, map(part, self.incidence, (levels[span] for span in self._spans)))
+        total /= self.sizes
+        return total.T
 
     def totals(self, means: Floats) -> Floats:
         """C′m."""

@@ -5,9 +5,10 @@ import sys
 import threading
 import time
 
+import numpy as np
 import pytest
 
-from econ.estimators.threads import in_threads
+from econ.estimators.threads import gather, in_threads
 
 MANY = 10**6
 
@@ -61,8 +62,19 @@ def test_a_forked_process_has_threads_of_its_own():
 
 def test_work_is_still_done_while_the_interpreter_closes():
     script = (
-        "import atexit; from econ.estimators.threads import in_threads\n"
+        "import atexit; from econ.estimators.threads import gather, in_threads\n"
         "work = lambda: print(sum(in_threads(abs, range(5), 10**6)))\n"
         "work(); atexit.register(work)"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).split() == ["10"] * 2
+
+
+@pytest.mark.parametrize("count", [1, 4, 7])
+@pytest.mark.parametrize("kept", [150_000, 120_000, 500])
+@pytest.mark.parametrize("arrange", [np.sort, np.asarray])
+def test_gathered_rows_are_those_asked_for(count, kept, arrange):
+    random = np.random.default_rng(0)
+    lines = random.normal(size=(150_000, count)).T
+    rows, found = arrange(random.permutation(150_000)[:kept]), np.empty((count, kept))
+    gather(list(lines), rows, list(found))
+    assert np.array_equal(found, lines[:, rows])

@@ -10,7 +10,7 @@ from econ._core.frames import refuse_rows
 from econ._core.memory import require_memory
 from econ.errors import DataError, FormulaError
 from econ.estimators.arrays import Bools, Floats, Ints
-from econ.estimators.threads import in_threads
+from econ.estimators.threads import gather, in_threads
 from econ.panel.data.encoder import ABSORB_INSTEAD, INTERCEPT, Encoder
 from econ.panel.data.formula import Side
 from econ.panel.data.request import Request
@@ -83,15 +83,13 @@ def build(request: Request, *, fixed: bool) -> Design:
     named = [*terms.items(), *excluded.items(), *left.items(), *offset.items()]
     require_memory(len(named) * len(rows), f"A design of {len(named):,} columns", ABSORB_INSTEAD)
     columns = np.empty((len(named), len(rows)))
-    whole, places = sample.whole, sample.places
+    moved = {j: v for j, (_, v) in enumerate(named) if not (sample.whole or isinstance(v, float))}
+    if moved:
+        gather([np.asarray(v) for v in moved.values()], rows, [columns[j] for j in moved])
 
     def fill(j: int) -> bool:
-        if isinstance(values := named[j][1], float) or whole:
-            columns[j] = values
-        elif places is None:
-            np.take(values, rows, out=columns[j], mode="clip")
-        else:
-            columns[j][places] = values
+        if j not in moved:
+            columns[j] = named[j][1]
         return _finite(columns[j])
 
     for j in np.flatnonzero(~np.array(in_threads(fill, range(len(named)), len(rows)))):

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from econ._core.calendar import Calendar
-from econ._core.frames import as_names, column, compact, joint_codes, members, numbers, refuse_rows
+from econ._core.frames import as_names, column, compact, joint_codes, numbers, refuse_rows
 from econ.errors import DataError, OptionError, listing
 from econ.estimators.arrays import Bools, Floats, Ints
 from econ.estimators.panel.factors import components, repeated
@@ -45,13 +45,6 @@ class Sample:
     def whole(self) -> bool:
         """Whether the sample is the frame itself, in its own order."""
         return len(self.rows) == len(self.frame) and bool((self.rows[1:] > self.rows[:-1]).all())
-
-    @property
-    def places(self) -> Ints | None:
-        """Where each of the frame's rows goes, if they are only put in another order. Writing to
-        scattered places is quicker than reading from them."""
-        n = len(self.frame)
-        return None if self.whole or len(self.rows) < n else members(self.rows, n)
 
     def calendar_periods(self, who: str) -> Ints:
         return require_calendar(self.keys, self.calendar, self.layout.periods, who)

@@ -14,8 +14,6 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from econ._core.files import as_path
 from econ.errors import FileError, listing
 
@@ -42,12 +40,14 @@ def read_bytes(path: File, cost: float = CELL_BY_CELL) -> bytes:
 
 
 def read_buffer(path: File, cost: float) -> Buffer:
-    """`read_bytes`, into numpy's large pages, which fill several times faster."""
+    """`read_bytes`, into Arrow's pool, whose pages then serve the parsed columns as well."""
+    import pyarrow as pa
+
     file = Path(path).expanduser()
     try:
         require_size(size := file.stat().st_size, file.name, cost)
         with file.open("rb") as stream:
-            view = np.empty(size, np.uint8).data
+            view = memoryview(pa.allocate_buffer(size)).cast("B")
             view, rest = view[: stream.readinto(view)], stream.read()
         return unpacked(bytes(view) + rest if rest else view, file.name, cost)
     except OSError as error:

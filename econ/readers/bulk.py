@@ -6,8 +6,8 @@ file is read cell by cell, so the result never depends on the way that it was re
 
 import codecs
 import re
-from collections.abc import Container, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -23,7 +23,7 @@ from econ.estimators.threads import ahead, in_threads
 from .delimited import is_prose, split_text
 from .exports import as_plain_table
 from .layout import SheetLayout, find_layout
-from .numbers import USUAL_MARKS, PlainNumbers, as_bytes, plain_numbers, present
+from .numbers import USUAL_MARKS, as_bytes, plain_numbers, present
 from .raw import RawColumn
 from .sheet import Sheet, filled, is_number, is_word
 from .sizes import Buffer
@@ -43,7 +43,7 @@ class _Parts:
     lines: int
     quoted: bool
     padded: bool
-    """Whether a cell may start with a zero and a digit, which would make its column codes."""
+    """Whether a cell may start as 007 does, which makes its column codes, or as 0x1F does."""
 
 
 def read_bulk(
@@ -75,19 +75,27 @@ def read_bulk(
         return None
     ends = {at: pa.array(sheet.column(at, layout.rows), pa.string()) for at in layout.names}
     outer = {at: plain_numbers(pa.chunked_array([ends[at]]), ()) for at in ends if usual}
-    floats = {at: found.values for at, found in outer.items() if found and found.needs_point}
-    if parts.padded or not floats or (middle := _table(parts, separator, layout, floats)) is None:
-        floats, middle = {}, _table(parts, separator, layout, ())
-    if middle is None:
+    plain = {at: found for at, found in outer.items() if found and not parts.padded}
+    decimals = {at: pa.float64() for at, found in plain.items() if found.needs_point}
+    whole = {at: pa.int64() for at, found in plain.items() if found.is_whole}
+    # A decimal among whole numbers, or any cell that needs a closer look, costs another try.
+    for kinds in [*[decimals | whole] * bool(whole), *[decimals] * bool(decimals), {}]:
+        if (middle := _table(parts, separator, layout, kinds)) is not None:
+            break
+    else:
         return None
     numbers = np.array(sheet.numbers)
     between = _HEAD + 1 + np.arange(parts.lines)
     lines = np.concatenate([numbers[above], between, numbers[below] + parts.lines])
 
     def column(at: int) -> RawColumn:
-        own = pa.array(floats[at]) if at in floats else ends[at]
+        own = (
+            pa.array(plain[at].values, from_pandas=True).cast(kinds[at])
+            if at in kinds
+            else ends[at]
+        )
         cells = pa.chunked_array([own[: len(above)], *middle[at].chunks, own[len(above) :]])
-        coming = ahead(lambda: PlainNumbers(cells.to_numpy(), True, True)) if at in floats else None
+        coming = ahead(lambda: replace(plain[at], values=cells.to_numpy())) if at in kinds else None
         return RawColumn(layout.names[at], cells, sheet, lines, missing, coming)
 
     return {at: column(at) for at in ends}
@@ -129,7 +137,7 @@ def _survey(codes: NDArray[np.uint8], separator: str) -> tuple[int, bool, bool, 
     zeros &= after[: len(third)] == ord("0")
     if not quoted:
         zeros &= third >= ord("0")
-    padded = zeros.any() and np.isin(third[zeros], list(b'"0123456789')).any()
+    padded = zeros.any() and np.isin(third[zeros], list(b'"0123456789xX')).any()
     lines = int(np.count_nonzero(piece == ord("\n")))
     return lines, bool(quoted), bool(spaced), bool(lone), bool(padded)
 
@@ -155,13 +163,11 @@ def _continues(layout: SheetLayout, above: list[int], below: list[int]) -> bool:
     )
 
 
-def _table(
-    parts: _Parts, separator: str, layout: SheetLayout, floats: Container[int]
-) -> Any | None:
-    """The lines between the ends: as text, but for the columns that Arrow is to read as floats."""
-    kinds = {str(at): pa.float64() if at in floats else pa.string() for at in range(layout.width)}
+def _table(parts: _Parts, separator: str, layout: SheetLayout, known: dict[int, Any]) -> Any | None:
+    """The lines between the ends: as text, but for the columns whose type of number is known."""
+    kinds = {str(at): known.get(at, pa.string()) for at in range(layout.width)}
     # Each block costs something for every column, so wide files take larger ones.
-    block = max(2**22, 2**14 * layout.width)
+    block = max(2**21, 2**14 * layout.width)
     try:
         table = pyarrow.csv.read_csv(
             pa.py_buffer(parts.middle),
@@ -187,13 +193,13 @@ def _table(
 
 def _is_dull(layout: SheetLayout, table: Any) -> bool:
     """No row is blank, a title or the header again, and no unnamed column starts among them."""
-    floats = {at for at, column in enumerate(table.columns) if column.type == pa.float64()}
-    if not all(_is_modest(table[at]) for at in floats):
+    numeric = {at for at, column in enumerate(table.columns) if column.type != pa.string()}
+    if not all(_is_modest(table[at]) for at in numeric):
         return False
-    if sum(not table[at].null_count for at in floats) < 2:
+    if sum(not table[at].null_count for at in numeric) < 2:
         counts = np.zeros(len(table), dtype=np.int32)
         for at, column in enumerate(table.columns):
-            counts += present(column) if at in floats else _VISIBLE.take(as_bytes(column).first)
+            counts += present(column) if at in numeric else _VISIBLE.take(as_bytes(column).first)
             if counts.min(initial=2) > 1:
                 break
         else:
@@ -201,17 +207,18 @@ def _is_dull(layout: SheetLayout, table: Any) -> bool:
     unnamed = [at for at in range(layout.width) if at not in layout.names]
     if any(pc.any(pc.not_equal(table[at], "")).as_py() for at in unnamed):
         return False
-    if any(is_word(text) for at, text in enumerate(layout.header) if at in floats):
+    if any(is_word(text) for at, text in enumerate(layout.header) if at in numeric):
         return True  # Arrow would have failed on that name.
     for at, text in enumerate(layout.header):
-        if text and len(table) and at not in floats:
+        if text and len(table) and at not in numeric:
             if not (alike := pc.ends_with(table[at], text)).true_count:
                 return True
             table = table.filter(alike)
     return not (layout.header and len(table))
 
 
-def _is_modest(floats: Any) -> bool:
-    """Nineteen digits can be a code, and Arrow has its own spellings of infinity and NaN."""
-    values = np.frombuffer(floats.buffers()[1], np.float64, len(floats), 8 * floats.offset)
-    return bool(values.min(initial=0) > -1e18 and values.max(initial=0) < 1e18)
+def _is_modest(cells: Any) -> bool:
+    """Long whole numbers can be codes, and Arrow has its own spellings of infinity and NaN."""
+    kind, most = (np.int64, 1e15) if cells.type == pa.int64() else (np.float64, 1e18)
+    values = np.frombuffer(cells.buffers()[1], kind, len(cells), 8 * cells.offset)
+    return bool(values.min(initial=0) > -most and values.max(initial=0) < most)

@@ -125,10 +125,15 @@ def as_bytes(texts: Any) -> CellBytes:
 
 @dataclass(frozen=True)
 class PlainNumbers:
-    values: NDArray[np.float64]
+    values: NDArray[np.float64 | np.int64]
     has_point: bool
     needs_point: bool
     """Whether some point can only be a decimal mark, unlike that in 1.234."""
+
+    @property
+    def is_whole(self) -> bool:
+        """1e-05 has no point either."""
+        return not self.has_point and not (self.values % 1 > 0).any()
 
 
 def plain_numbers(cells: Any, missing: Sequence[str]) -> PlainNumbers | None:

@@ -33,7 +33,7 @@ class RawColumn:
 
     name: str
     source: Any
-    """The cell in each row: a chunked Arrow array, or a workbook's list. Floats need `coming`."""
+    """The cell in each row: a chunked Arrow array, or a workbook's list. Numbers need `coming`."""
     sheet: Sheet
     lines: Any
     missing: Sequence[str]

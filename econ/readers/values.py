@@ -186,7 +186,9 @@ def _unmarked(values: Any, missing: Sequence[str]) -> "pd.Series[Any]":
     """Without the user's marks, and as integers if they all are."""
     if marks := numeric_marks(missing):
         values = np.where(np.isin(values, marks), np.nan, values)
-    whole = all(((np.abs(v) < 2**53) & (v == np.round(v))).all() for v in (values[:100], values))
+    whole = values.dtype.kind == "f" and all(
+        ((np.abs(v) < 2**53) & (v == np.round(v))).all() for v in (values[:100], values)
+    )
     return pd.Series(values.astype(np.int64) if whole else values, copy=False)
 
 

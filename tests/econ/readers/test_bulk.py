@@ -64,8 +64,11 @@ def test_the_way_of_reading_changes_nothing(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("separator", [",", ";", "\t"])
-@pytest.mark.parametrize("line", [400, 470])
-def test_floats_that_arrow_reads_change_nothing(tmp_path, monkeypatch, separator, line):
+@pytest.mark.parametrize("line", [7, 400, 470])
+@pytest.mark.parametrize(("point", "kind"), [(".25", "double"), ("", "int64")])
+def test_numbers_that_arrow_reads_change_nothing(
+    tmp_path, monkeypatch, separator, line, point, kind
+):
     monkeypatch.setattr(bulk, "_PIECE", 97)
     path, fast, kinds = tmp_path / "panel.csv", bulk.read_bulk, []
 
@@ -75,8 +78,13 @@ def test_floats_that_arrow_reads_change_nothing(tmp_path, monkeypatch, separator
         return columns
 
     more = ["07.5", " 07", '"07"', '"0"7', "-07", "1e+05", "nan", "NAN", "-inf", "9" * 19, "1e-999"]
+    more += ["0X1f", '"0x1F"', "-0x1", "\t0x1", "9" * 15, "9" * 16, "-" + "9" * 18, "-", "--5"]
+    more += ["12", "-3", "0", "1e-05", "-1e-30"]
     for cell in [*ODD_CELLS, *more]:
-        rows = [["sales", "firm", "staff"], *([f"{n}.25", f"F{n}", "1.234"] for n in range(600))]
+        rows = [
+            ["sales", "firm", "staff"],
+            *([f"{n}{point}", f"F{n}", "1.234"] for n in range(600)),
+        ]
         rows[line][0] = cell
         path.write_text("\n".join(map(separator.join, rows)), encoding="utf-8", newline="")
         monkeypatch.setattr(bulk, "read_bulk", watched)
@@ -85,7 +93,7 @@ def test_floats_that_arrow_reads_change_nothing(tmp_path, monkeypatch, separator
         expected, expected_said = outcome(path, {})
         pd.testing.assert_frame_equal(frame, expected, check_exact=True, obj=cell)
         assert said == expected_said
-    assert kinds.count("double") > 10
+    assert kinds.count(kind) > 10
 
 
 @pytest.mark.parametrize(
@@ -95,12 +103,13 @@ def test_options_reach_the_floats_of_a_long_file_which_can_be_changed(
     tmp_path, monkeypatch, options
 ):
     path = tmp_path / "panel.csv"
-    path.write_text("firm,sales\n" + "".join(f"F{n},{n}.250\n" for n in range(12_000)))
+    path.write_text("firm,sales,staff\n" + "".join(f"F{n},{n}.250,{n}\n" for n in range(12_000)))
     frame, said = outcome(path, options)
     monkeypatch.setattr(bulk, "read_bulk", lambda *_: None)
     expected, expected_said = outcome(path, options)
     if len(frame):
-        frame.iloc[5, 1] = expected.iloc[5, 1] = frame.iloc[6, 1]
+        for at in (1, 2):
+            frame.iloc[5, at] = expected.iloc[5, at] = frame.iloc[6, at]
     pd.testing.assert_frame_equal(frame, expected, check_exact=True)
     assert said == expected_said
 

@@ -85,7 +85,7 @@ TEXTS = {
 
 
 def workbook(path):
-    with pd.ExcelWriter(path) as book:
+    with pd.ExcelWriter(path, engine="openpyxl") as book:
         pd.DataFrame({"About": ["Made in 2020"]}).to_excel(book, sheet_name="Notes", index=False)
         PANEL.to_excel(book, sheet_name="Data", index=False, startrow=3, startcol=1, na_rep="..")
         sheet = book.sheets["Data"]

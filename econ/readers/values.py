@@ -23,7 +23,8 @@ _PLACE = re.compile(r"iso|code|country|geo|region|continent|area|reporter|partne
 _CODES = re.compile(r"code$|naics|isic|nace|(^|[ _])(id|sic)$", re.IGNORECASE)
 _TYPED = str.maketrans("’‘“”–—", "''\"\"--")
 _TRUTH = {"true": True, "false": False}
-_TRUTH_OR_DATE = r"(?i)^(true|false)$|\pN{4}.+\pN|\pN.+\pN{4}"
+_DIGIT = r"[^ -/:-~]"  # Or any character beyond ASCII: \pN takes milliseconds to compile.
+_TRUTH_OR_DATE = rf"^(?i:true|false)$|{_DIGIT}{{4}}.+{_DIGIT}|{_DIGIT}.+{_DIGIT}{{4}}"
 """Text that fails this is neither, and needs no closer look."""
 
 

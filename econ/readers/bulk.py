@@ -79,7 +79,8 @@ def read_bulk(
     decimals = {at: pa.float64() for at, found in plain.items() if found.needs_point}
     whole = {at: pa.int64() for at, found in plain.items() if found.is_whole}
     # A decimal among whole numbers, or any cell that needs a closer look, costs another try.
-    for kinds in [*[decimals | whole] * bool(whole), *[decimals] * bool(decimals), {}]:
+    tries = [decimals | whole, decimals] if whole and decimals else [decimals | whole]
+    for kinds in [*filter(None, tries), {}]:
         if (middle := _table(parts, separator, layout, kinds)) is not None:
             break
     else:

@@ -133,7 +133,14 @@ class PlainNumbers:
     @property
     def is_whole(self) -> bool:
         """1e-05 has no point either."""
-        return not self.has_point and not (self.values % 1 > 0).any()
+        return not self.has_point and are_whole(self.values[~np.isnan(self.values)])
+
+
+def are_whole(values: Any) -> bool:
+    """Whether integers would hold them exactly. The first few usually show that it is not so."""
+    return values.dtype.kind == "i" or all(
+        ((np.abs(some) < 2**53) & (some == np.round(some))).all() for some in (values[:100], values)
+    )
 
 
 def plain_numbers(cells: Any, missing: Sequence[str]) -> PlainNumbers | None:

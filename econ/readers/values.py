@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 from econ.errors import DataError, DataWarning, listing, warn
 
 from .dates import read_dates
-from .numbers import Mask, all_match, matches, present
+from .numbers import Mask, all_match, are_whole, matches, present
 from .raw import RawColumn
 from .sheet import ERRORS, numeric_marks
 
@@ -187,10 +187,8 @@ def _unmarked(values: Any, missing: Sequence[str]) -> "pd.Series[Any]":
     """Without the user's marks, and as integers if they all are."""
     if marks := numeric_marks(missing):
         values = np.where(np.isin(values, marks), np.nan, values)
-    whole = values.dtype.kind == "f" and all(
-        ((np.abs(v) < 2**53) & (v == np.round(v))).all() for v in (values[:100], values)
-    )
-    return pd.Series(values.astype(np.int64) if whole else values, copy=False)
+    whole = are_whole(values)
+    return pd.Series(values.astype(np.int64, copy=False) if whole else values, copy=False)
 
 
 def _check_spellings(words: "pd.Series[Any]", names: Any, where: str) -> None:
